@@ -2,14 +2,16 @@ import type { Query, QueryOf } from './query';
 
 /** The mapper class's methods, seen through a mapped type so that `this` inside that class resolves too. */
 export type Hosted<Mapper> = {
-  readonly '~mapper': {
-    // Comparing its other methods would need their return types, which may be being inferred from this very call.
-    [Name in keyof Mapper]: Name extends 'scope'
-      ? unknown
-      : Name extends `${'scope' | 'filter'}${string}`
-        ? Mapper[Name]
-        : unknown;
-  };
+  // The mapped type is only there to infer from: a class with a private member would not be assignable to it.
+  readonly '~mapper': object | ScopesAndFilters<Mapper>;
+};
+type ScopesAndFilters<Mapper> = {
+  // Comparing its other methods would need their return types, which may be being inferred from this very call.
+  [Name in keyof Mapper]: Name extends 'scope'
+    ? unknown
+    : Name extends `${'scope' | 'filter'}${string}`
+      ? Mapper[Name]
+      : unknown;
 };
 export type MethodsNamed<Mapper, Prefix extends string> = keyof Mapper extends infer Name
   ? Name extends `${Prefix}${infer Rest}`
