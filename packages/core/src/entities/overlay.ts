@@ -21,7 +21,11 @@ export function hasOverlay(entity: object): boolean {
 
 export function overlaid(entity: object, name: string, own: unknown): unknown {
   const entry = overlays.get(entity)?.get(name);
-  return entry && alike(entry.model, name, entry.was, own) ? entry.value : own;
+  if (!entry) return own;
+  if (alike(entry.model, name, entry.was, own)) return entry.value;
+  // Kept, it would return when the owner sets the old value again. A key stays, as `getIdentifier` may echo it.
+  if (!entry.model.findColumn(name)?.field.primary) overlay(entry.model, entity, name, own, own);
+  return own;
 }
 
 /** Makes `name` read as `value`, given that the entity itself holds `own`. */

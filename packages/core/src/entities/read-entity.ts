@@ -36,6 +36,11 @@ function ownValues(model: Model, entity: object): Values {
   const { getIdentifier } = model.overrides;
   if (getIdentifier) {
     const identifier = getIdentifier.getIdentifier(entity);
+    if (model.primaryKey.length > 1 && identifier !== undefined && typeof identifier !== 'object') {
+      throw new InvalidValueError(
+        `The getIdentifier of ${model.name} must return its composite key as an object of properties, but gave ${describe(identifier)}.`,
+      );
+    }
     for (const { index, name } of model.primaryKey) {
       values[index] =
         model.primaryKey.length === 1 ? identifier : (identifier as Properties | undefined)?.[name];

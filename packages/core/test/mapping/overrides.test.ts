@@ -28,6 +28,10 @@ describeEachMapping("a mapper class's overrides", (database, map) => {
     }
   }
   class Plain {}
+  class Line {}
+  map(Line, {
+    fields: { order: { type: 'integer', primary: true }, item: { type: 'integer', primary: true } },
+  });
   map(Shelf, { fields: { id }, relations: { books: { kind: 'hasMany', target: () => Book } } });
   map(Book, {
     fields: { id, title: 'string', shelfId: { type: 'integer', nullable: true } },
@@ -134,6 +138,19 @@ describeEachMapping("a mapper class's overrides", (database, map) => {
     expect(books.isDirty(saved)).toBe(false);
   });
 
+  it('forget what an entity could not take once its owner has set that field', async () => {
+    const [first, second, third] = await orm.getMapper<any>(Shelf).save([1, 2, 3].map(() => new Shelf()));
+    const book = new Book({ title: 'a', shelfId: first.id });
+    await books.store(book);
+    await books.relation(book, 'shelf').associate(second);
+    expect(await books.pluck('shelfId')).toEqual([second.id]);
+    for (const shelfId of [third.id, first.id]) {
+      book.state.shelfId = shelfId;
+      await books.store(book);
+      expect(await books.pluck('shelfId')).toEqual([shelfId]);
+    }
+  });
+
   it('carry an immutable entity through insert, update and refresh', async () => {
     const frozen = orm.getMapper(FrozenMapper);
     const first = await frozen.save(new Frozen({ code: new Code('a') }));
@@ -159,9 +176,9 @@ describeEachMapping("a mapper class's overrides", (database, map) => {
   });
 
   it('are refused when they give the wrong thing', async () => {
-    const overriding = async (methods: object) => {
+    const overriding = async (methods: object, entity = Plain) => {
       class Wrong extends EntityMapper<any> {
-        static entity = Plain;
+        static entity = entity;
       }
       Object.assign(Wrong.prototype, methods);
       return (await database.connect({ url, mappers: [Wrong], sync: false })).getMapper(Wrong);
@@ -175,6 +192,10 @@ describeEachMapping("a mapper class's overrides", (database, map) => {
     const byColumn = await overriding({ dehydrate: () => ({ full_name: 'a' }) });
     await expect(byColumn.store(new Plain())).rejects.toMatchObject(
       failure('InvalidValueError', /Plain\.fullName: dehydrate gave it as "full_name"/),
+    );
+    const joined = await overriding({ getIdentifier: () => '1:2' }, Line);
+    await expect(joined.store(make(Line, { order: 1, item: 2 }))).rejects.toMatchObject(
+      failure('InvalidValueError', /getIdentifier of Line must return its composite key as an object/),
     );
   });
 });
