@@ -3,7 +3,7 @@ import { jsonCodec } from '../fields/json';
 import { describe } from '../support/messages';
 import { toList } from '../support/objects';
 import { toComparison } from './comparisons';
-import { type Condition, not, test } from './condition';
+import { type Condition, not, or, test } from './condition';
 import { checkDepth } from './limits';
 import { unsuited } from './operands';
 import type { Operand } from './plan';
@@ -58,7 +58,10 @@ export function arrayContains(operand: Operand, item: unknown): Condition {
     );
   const encoded = column.operand(item, column.codec.item);
   if (column.kind === 'nativeArray') return test('array contains', [operand], [encoded]);
+  const text = String(encoded);
   // No item holds a comma, and text with one would match two neighbours.
-  const impossible = encoded === '' || String(encoded).includes(',');
-  return test('array contains', [operand], [impossible ? ',,,' : `,${String(encoded)},`]);
+  if (text === '' || text.includes(',')) return test('array contains', [operand], [',,,']);
+  // Other programs write a whole second without its fraction.
+  const spellings = column.codec.item.kind === 'instant' ? [text, text.replace(/\.000$/, '')] : [text];
+  return or(spellings.map((spelling) => test('array contains', [operand], [`,${spelling},`])));
 }

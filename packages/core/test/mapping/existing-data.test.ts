@@ -31,6 +31,12 @@ const EVERYWHERE: Case[] = [
   ],
   ['text', { type: 'simpleArray' }, ["'a,b'", ['a', 'b']], ["',,'", []], [`'["a","b"]'`, REFUSED]],
   ['text', { type: 'arrayOf', of: 'integer' }, ["',1,x,'", REFUSED]],
+  [
+    'text',
+    { type: 'arrayOf', of: 'dateTime' },
+    ["',2024-03-01 09:30:00,'", [at('09:30')]],
+    ["',2024-03-01 09:30:00.250,2024-03-01 09:31:00.000,'", [at('09:30:00.250'), at('09:31')]],
+  ],
 ];
 
 const CASES: Record<string, Case[]> = {
@@ -212,6 +218,15 @@ describeEachDatabase('rows that another program wrote', (database) => {
       const written = await mapper().where('note', 'new').orderBy('id').pluck('value');
       expect(written).toEqual([writable[0], ...writable, ...writable].map(({ value }) => value));
     });
+
+    if ((field as any).of === 'dateTime') {
+      it.each(readable)('finds $literal, and no other row, by each of its items', async ({ key, value }) => {
+        for (const item of value as Date[]) {
+          const old = mapper().where('note', '!=', 'new');
+          expect(await old.whereArrayContains('value', item).pluck('id')).toEqual([key]);
+        }
+      });
+    }
 
     const inMilliseconds = readable.filter(({ literal }) => !literal.includes('987'));
     if (/^(date|time|boolean|enum)/.test((field as any).type) && inMilliseconds.length > 0) {
