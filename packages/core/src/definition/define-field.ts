@@ -28,6 +28,10 @@ const LIST_ITEMS = BUILT_IN_TYPES.filter(
 const OTHER_NAMES = new Map<unknown, string>([
   ['object', "'json'"],
   ['arrayObject', "'json'"],
+  ['searchableArray', "'simpleArray'"],
+  ['arrayOfInt', "'arrayOf' with { of: 'integer' }"],
+  ['arrayOfDouble', "'arrayOf' with { of: 'double' }"],
+  ['arrayOfDateTime', "'arrayOf' with { of: 'dateTime' }"],
   ['guid', "'uuid'"],
   ['int', "'integer'"],
   ['number', "'integer', 'double' or 'decimal'"],

@@ -1,7 +1,5 @@
 import { DefinitionError, Holloway } from '@holloway/core';
-import { id, styles } from './support/styles';
-
-// No database takes part in these checks, so SQLite stands for all three.
+import { describeEachMapping, id, styles } from './support/styles';
 
 class Part {}
 class Piece {}
@@ -12,6 +10,7 @@ const FIELDS: [object | string, RegExp][] = [
   ['strng', /Did you mean "string"/],
   ['object', /Use 'json'/],
   ['timestamp', /'unixTime'/],
+  ['arrayOfDateTime', /'arrayOf' with { of: 'dateTime' }/],
   [{ type: 'string', nulable: true }, /Did you mean "nullable"/],
   [{ type: 'string', nullable: 'yes' }, /`nullable` must be true or false/],
   [{ type: 'integer', length: 3 }, /`length` does not apply to 'integer'/],
@@ -110,10 +109,14 @@ const SUBCLASSES: [object, object, RegExp][] = [
   [{ behaviors: [{ versionField: 'id' }] }, {}, /Call shares the table of Task.*root class/],
 ];
 
-describe.each(Object.entries(styles))('a wrong mapping by %s fails by the time of connect', (_, map) => {
+describeEachMapping('a wrong mapping fails by the time of connect', (database, map) => {
+  let url: string;
+  beforeAll(async () => {
+    url = await database.create();
+  });
+
   async function messageOf(mappers: () => any[]) {
-    const connect = async () =>
-      (await Holloway.connect({ url: 'sqlite::memory:', mappers: mappers() })).close();
+    const connect = async () => (await Holloway.connect({ url, mappers: mappers() })).close();
     const error = await connect().catch((thrown) => thrown);
     expect(error).toBeInstanceOf(DefinitionError);
     return error.message;
