@@ -1,5 +1,5 @@
 import type { MapperDefinition, NamingStrategy } from '@holloway/core';
-import { Catalog, type Connection } from '@holloway/core/internal';
+import { Catalog, type Connection, type FullDefinition } from '@holloway/core/internal';
 
 /** Checks definitions and resolves their relations without a database, or even its driver. */
 export function offlineCatalog(
@@ -10,5 +10,5 @@ export function offlineCatalog(
   // Until a query runs, a model asks its connection for nothing else.
   const dialect = { values: { zonedTimestamps: false, nativeArrays: true } };
   const unopened = connections.map((name) => [name, { name, dialect } as Connection] as const);
-  return new Catalog(definitions, new Map(unopened), naming);
+  return new Catalog(definitions as readonly FullDefinition[], new Map(unopened), naming);
 }

@@ -28,7 +28,7 @@ import { withCallerStack } from './support/caller-stack';
 import { checkOptions } from './support/check-options';
 import { quote, suggest } from './support/messages';
 import type { Class, MaybePromise } from './support/objects';
-import type { Database, Untyped } from './support/untyped';
+import type { Database } from './support/untyped';
 
 export interface ConnectOptions extends ConnectionOptions {
   /** Entities that their relations lead to need not be listed. */
@@ -124,10 +124,6 @@ export class Holloway {
   /** Kysely, for SQL by hand. It joins the ambient transaction, and otherwise uses the primary. */
   get db(): Database {
     return this.#connection(DEFAULT_CONNECTION).db;
-  }
-
-  get mappers(): EntityMapper<object, Untyped>[] {
-    return this.#registry.catalog.models.map(({ definition }) => this.getMapper(definition.entity));
   }
 
   connection(name: string): { readonly db: Database } {

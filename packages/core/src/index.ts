@@ -1,15 +1,15 @@
 export { sql } from 'kysely';
 
-export { Holloway, type ConnectOptions, type ContextOptions } from './holloway';
-export { EntityMapper, type ScopeOptions, type UpsertOptions, type WriteOptions } from './entity-mapper';
-export type { Container, MapperClass, MapperSource } from './mapper-set';
+export { Holloway, type ConnectOptions } from './holloway';
+export { EntityMapper } from './entity-mapper';
+export type { Container, MapperSource } from './mapper-set';
 export type { ConnectionOptions, PoolOptions } from './adapter/connection-options';
 export type { IsolationLevel } from './adapter/dialect';
 export type { QueryEvent } from './adapter/observers';
 export type { TransactionOptions } from './adapter/run-transaction';
 
 export { defineMapper } from './definition/define-mapper';
-export type { EmbeddedOptions, FieldDeclaration, FieldMap, FieldOptions } from './definition/field-options';
+export type { EmbeddedOptions, FieldMap, FieldOptions } from './definition/field-options';
 export type { FieldDefinition, MapperDefinition, RelationDefinition } from './definition/mapper-definition';
 export type { DefineMapperOptions, IndexOptions, MapperOptions } from './definition/mapper-options';
 export type { NamingStrategy } from './definition/naming';
@@ -21,7 +21,6 @@ export type {
   HasOptions,
   MorphOptions,
   MorphToOptions,
-  RelationDeclaration,
   RelationKind,
   Target,
 } from './definition/relation-options';
@@ -30,11 +29,12 @@ export type { Behavior } from './behaviors/behavior';
 export { blameable } from './behaviors/blameable';
 export type { PersistenceContext, PersistenceEvent, PersistenceListener } from './model/events';
 
+export type { Class } from './support/objects';
 export type { Database, Untyped } from './support/untyped';
 export type { FieldName } from './query/types/paths';
-export type { Direction, Key, Operator } from './query/types/operands';
+export type { Key } from './query/types/operands';
 export type { Constraint, Query } from './query/types/query';
-export type { RelationQuery, SyncResult } from './query/types/relation-query';
+export type { RelationQuery, RelationSyncResult } from './query/types/relation-query';
 export type {
   CursorPage,
   Loaded,
@@ -46,17 +46,13 @@ export type {
 } from './query/types/results';
 
 export type {
-  DiffOptions,
   MigrateOptions,
   Migration,
-  MigrationProgress,
   MigrationResult,
   MigrationSource,
   MigrationStatus,
   Schema,
   SchemaChange,
-  SchemaChangeKind,
-  SyncOptions,
 } from './schema/types';
 
 export {

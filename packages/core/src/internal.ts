@@ -1,24 +1,30 @@
-// For Holloway's own packages. Nothing here is part of the public API, or of its promise to stay.
-export { registryOf } from './holloway';
-export { attachMapper, buildEntity } from './package-access';
-export { DEFINITION_PROVIDER, definitionOf, isDefinition } from './definition/define-mapper';
-export { isCustomType } from './fields/field-type';
-export type { Model } from './model/model';
-export type { Link } from './model/relation';
-export type { AnyMapper } from './entity-mapper';
-export { checkOptions } from './support/check-options';
-export { describe, quote, suggest } from './support/messages';
-export { type Class, isPlainObject, isThenable, type Properties } from './support/objects';
+// For Holloway's own packages. Nothing here is part of the public API, and no public declaration may mention it.
 export type { Connection } from './adapter/connection';
 export { CONNECTION_OPTIONS } from './adapter/connection-options';
+export { databaseFileOf } from './adapter/open-connection';
 export { DEFAULT_CONNECTION } from './definition/build-definition';
+export { isThunk } from './definition/check-names';
+export { DEFINITION_PROVIDER, definitionOf, isDefinition } from './definition/define-mapper';
+export type { FullDefinition } from './definition/mapper-definition';
 export { defaultNaming } from './definition/naming';
-export type { BuiltInType } from './fields/field-type';
-export { definitionOfSource } from './mapper-set';
+export type { AnyMapper } from './entity-mapper';
+export { isCustomType } from './fields/field-type';
+export { registryOf } from './holloway';
+export { definitionOfSource, isMapperClass } from './mapper-set';
 export type { Column } from './model/column';
+export type { Model } from './model/model';
+export type { Link } from './model/relation';
+export { attachMapper, buildEntity } from './package-access';
 export { Catalog } from './registry/catalog';
-export { tableKey, tableLabel } from './schema/table';
-export { groupBy, isReservedName } from './support/objects';
-export { fieldOptionsOf, introspect } from './schema/adoption';
-export { generateMigration } from './schema/migrations/generate';
-export type { ForeignKey, Table, TableColumn, TableIndex } from './schema/table';
+export { type AdoptedField, type AdoptedTable, fieldOptionsOf, introspect } from './schema/adoption';
+export { generateMigration, type MigrationFormat } from './schema/migrations/generate';
+export {
+  type ForeignKey,
+  type TableColumn,
+  type TableIndex,
+  tableKey,
+  tableLabel,
+} from './schema/table';
+export { checkOptions } from './support/check-options';
+export { describe, quote, suggest } from './support/messages';
+export { groupBy, isPlainObject, isReservedName, isThenable, type Properties } from './support/objects';

@@ -1,5 +1,5 @@
 import { isDefinition } from './definition/define-mapper';
-import type { MapperDefinition } from './definition/mapper-definition';
+import type { FullDefinition, MapperDefinition } from './definition/mapper-definition';
 import { type AnyMapper, EntityMapper } from './entity-mapper';
 import { DefinitionError } from './errors';
 import type { Holloway } from './holloway';
@@ -37,7 +37,7 @@ export function isMapperClass(value: unknown): value is MapperClass {
   return typeof value === 'function' && value.prototype instanceof EntityMapper;
 }
 
-export function definitionOfSource(source: unknown): MapperDefinition {
+export function definitionOfSource(source: unknown): FullDefinition {
   const mapperClass = source instanceof EntityMapper ? source.constructor : source;
   if (!isMapperClass(mapperClass)) return toDefinition(source, '`mappers`');
   if (mapperClass.entity === undefined) {

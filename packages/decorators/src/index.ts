@@ -6,6 +6,6 @@ export { type EntityDecorator, Mapper } from './decorators/mapper';
 export { Inherit, MorphMany, MorphOne, MorphTo } from './decorators/polymorphic-relations';
 export { BelongsTo, BelongsToMany, HasMany, HasOne, type Rel } from './decorators/relations';
 export type { MemberDecorator } from './metadata/member-decorator';
-export { buildMappersWith, type MapperContainer, registerMappers } from './di/containers';
+export { buildMappersWith, registerMappers } from './di/containers';
 export { InjectMapper } from './di/inject-mapper';
 export { type MapperToken, mapperToken } from './di/mapper-token';

@@ -1,7 +1,8 @@
 import { DefinitionError, type Holloway, type QueryEvent } from '@holloway/core';
-import { checkOptions, describe } from '@holloway/core/internal';
+import { checkOptions } from '@holloway/core/internal';
+import { checkFunction } from './check-function';
 
-export interface RecordQueriesOptions {
+interface RecordQueriesOptions {
   /** `true` also records the statements that begin and end transactions and savepoints. */
   readonly transactions?: boolean;
 }
@@ -21,11 +22,7 @@ export async function recordQueries(
   work: () => unknown,
   options: RecordQueriesOptions = {},
 ): Promise<QueryEvent[]> {
-  if (typeof work !== 'function') {
-    throw new DefinitionError(
-      `recordQueries takes the registry and then a function, but got ${describe(work)}.`,
-    );
-  }
+  checkFunction('The second argument of recordQueries', work);
   checkOptions('recordQueries', options, ['transactions'], DefinitionError);
   const queries: QueryEvent[] = [];
   const stop = orm.onQuery((query) => {

@@ -4,7 +4,7 @@ import { checkOptions } from '@holloway/core/internal';
 const MILLISECONDS = { days: 86_400_000, hours: 3_600_000, minutes: 60_000, seconds: 1000, milliseconds: 1 };
 
 /** Milliseconds, or units that are added up. A day is 24 hours. */
-export type Duration = number | { readonly [Unit in keyof typeof MILLISECONDS]?: number };
+type Duration = number | { readonly [Unit in keyof typeof MILLISECONDS]?: number };
 
 /** A clock that stands still until it is moved. Calling it gives its time. */
 export interface TestClock {

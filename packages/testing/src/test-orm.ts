@@ -1,5 +1,6 @@
 import { type ConnectionOptions, type ConnectOptions, DefinitionError, Holloway } from '@holloway/core';
-import { createOnServer, isServerUrl, type TestDatabase, uniqueName, withDatabase } from './test-database';
+import { createOnServer, isServerUrl, uniqueName, withDatabase } from './server-database';
+import type { TestDatabase } from './test-database';
 
 /** The options of `Holloway.connect`, all optional, and `sync`. */
 export interface TestOrmOptions extends Partial<ConnectOptions> {

@@ -1,7 +1,8 @@
 import { DefinitionError, type Holloway } from '@holloway/core';
-import { checkOptions, describe } from '@holloway/core/internal';
+import { checkOptions, DEFAULT_CONNECTION } from '@holloway/core/internal';
+import { checkFunction } from './check-function';
 
-export interface RollbackOptions {
+interface RollbackOptions {
   /** Named connections to roll back besides the default one. A write to any other throws. */
   readonly connections?: readonly string[];
 }
@@ -21,11 +22,7 @@ export async function withRollback<Result>(
   work: () => Result | Promise<Result>,
   options: RollbackOptions = {},
 ): Promise<Result> {
-  if (typeof work !== 'function') {
-    throw new DefinitionError(
-      `withRollback takes the registry and then a function, but got ${describe(work)}.`,
-    );
-  }
+  checkFunction('The second argument of withRollback', work);
   checkOptions('withRollback', options, ['connections'], DefinitionError);
   const { connections = [] } = options;
   if (!Array.isArray(connections))
@@ -38,7 +35,7 @@ export async function withRollback<Result>(
     result = await work();
     throw rollback;
   };
-  await enter([...new Set(['default', ...connections])]).catch((error: unknown) => {
+  await enter([...new Set([DEFAULT_CONNECTION, ...connections])]).catch((error: unknown) => {
     if (error !== rollback) throw error;
   });
   return result as Result;

@@ -153,7 +153,9 @@ describeEachDatabase('recordQueries', (database) => {
 
   test('refuses a query that has already started', async () => {
     const started = orm.getMapper(User).count();
-    await expect(recordQueries(orm, started as never)).rejects.toThrow(/then a function/);
+    await expect(recordQueries(orm, started as never)).rejects.toThrow(
+      /second argument of recordQueries must be a function/,
+    );
     await started;
   });
 });

@@ -19,7 +19,7 @@ export interface ConnectionOptions {
   readonly statementTimeoutMs?: number;
   /** `false` keeps no prepared statement on the server. */
   readonly preparedStatements?: boolean;
-  /** `false` does without INSERT … RETURNING on MariaDB, as on MySQL. */
+  /** @internal `false` does without INSERT … RETURNING on MariaDB, so that MySQL's way can be tested there. */
   readonly returning?: boolean;
   /** Passed to pg's `Client`, mysql2's `createConnection` or better-sqlite3's `Database`. */
   readonly driverOptions?: Readonly<Record<string, unknown>>;

@@ -1,11 +1,11 @@
 import type { FieldMap } from '../definition/field-options';
-import type { AnyMapper } from '../entity-mapper';
+import type { EntityMapper } from '../entity-mapper';
 import type { PersistenceEvent, PersistenceListener } from '../model/events';
 import type { Constraint } from '../query/types/query';
 import type { Lenient, Untyped } from '../support/untyped';
 
 /** Values by field name. It is called once for each write, however many entities that holds. */
-export type Stamp = (mapper: AnyMapper) => Readonly<Record<string, unknown>>;
+export type Stamp = (mapper: EntityMapper<object, Untyped>) => Readonly<Record<string, unknown>>;
 
 /**
  * Something that several mappers share. Timestamps, soft deletes, versions and `blameable` are behaviours.

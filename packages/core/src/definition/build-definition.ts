@@ -7,7 +7,7 @@ import { checkBehaviorFields, checkScopeNames, defineBehaviors } from './define-
 import { defineIndexes } from './define-indexes';
 import { defineRelation } from './define-relation';
 import { checkDiscriminator, FieldSet } from './field-set';
-import type { FieldDefinition, MapperDefinition, RelationDefinition } from './mapper-definition';
+import type { FieldDefinition, FullDefinition, RelationDefinition } from './mapper-definition';
 import type { DefineMapperOptions, SequenceOptions } from './mapper-options';
 import { completeNaming, defaultNaming, type NamingStrategy } from './naming';
 
@@ -29,9 +29,9 @@ const OPTIONS = [
 export function buildDefinition(
   entity: Class,
   options: DefineMapperOptions,
-  parent: MapperDefinition | undefined,
+  parent: FullDefinition | undefined,
   registryNaming?: NamingStrategy,
-): MapperDefinition {
+): FullDefinition {
   const name = entity.name || 'An anonymous class';
   checkMapperOptions(name, options, parent);
   const naming = parent?.naming ?? completeNaming(options.naming, registryNaming);
@@ -91,7 +91,7 @@ export function buildDefinition(
 function checkMapperOptions(
   name: string,
   options: DefineMapperOptions,
-  parent: MapperDefinition | undefined,
+  parent: FullDefinition | undefined,
 ): void {
   const refuse = (problem: string): never => {
     throw new DefinitionError(`${name}: ${problem}`);
@@ -141,7 +141,7 @@ function checkKey(
   name: string,
   key: FieldDefinition[],
   readOnly: boolean,
-  parent: MapperDefinition | undefined,
+  parent: FullDefinition | undefined,
 ): void {
   if (key.length === 0 && !readOnly) {
     throw new DefinitionError(
@@ -166,7 +166,7 @@ function ownRelations(
   table: string,
   options: DefineMapperOptions,
   fieldSet: FieldSet,
-  parent: MapperDefinition | undefined,
+  parent: FullDefinition | undefined,
 ): Record<string, RelationDefinition> {
   const relations: Record<string, RelationDefinition> = {};
   for (const [property, declaration] of Object.entries(options.relations ?? {})) {

@@ -7,7 +7,7 @@ import { checkOptions } from '../support/check-options';
 import { quote, suggest } from '../support/messages';
 import { isPlainObject } from '../support/objects';
 import { checkShapes } from './check-shapes';
-import type { FieldDefinition, MapperDefinition } from './mapper-definition';
+import type { FieldDefinition, FullDefinition } from './mapper-definition';
 import type { MapperOptions } from './mapper-options';
 
 const PARTS = [
@@ -27,7 +27,7 @@ const TIME_TYPES = ['dateTimeTz', 'dateTime', 'unixTime'];
 export function defineBehaviors(
   owner: string,
   options: MapperOptions,
-  parent: MapperDefinition | undefined,
+  parent: FullDefinition | undefined,
 ): Behavior[] {
   const settings = <Options>(name: string, value: true | Options, known: string[]): Options | undefined => {
     if (value === true) return undefined;

@@ -2,7 +2,7 @@ import { DefinitionError } from '../errors';
 import { describe } from '../support/messages';
 import type { Class } from '../support/objects';
 import { buildDefinition } from './build-definition';
-import type { MapperDefinition } from './mapper-definition';
+import type { FullDefinition, MapperDefinition } from './mapper-definition';
 import type { DefineMapperOptions } from './mapper-options';
 import type { NamingStrategy } from './naming';
 import type { Untyped } from '../support/untyped';
@@ -10,7 +10,7 @@ import type { Untyped } from '../support/untyped';
 /** A class that can describe itself holds a function under this key. That is all core knows of decorators. */
 export const DEFINITION_PROVIDER = Symbol.for('holloway.definition');
 
-const latestByClass = new WeakMap<Class, MapperDefinition>();
+const latestByClass = new WeakMap<Class, FullDefinition>();
 const sources = new WeakMap<object, DefineMapperOptions>();
 
 /**
@@ -38,10 +38,10 @@ export function defineMapper<Entity extends object, Shape = Untyped>(
   );
   sources.set(definition, options);
   latestByClass.set(entity, definition);
-  return definition as MapperDefinition<Entity>;
+  return definition as MapperDefinition as MapperDefinition<Entity>;
 }
 
-export function isDefinition(value: unknown): value is MapperDefinition {
+export function isDefinition(value: unknown): value is FullDefinition {
   return sources.has(value as object);
 }
 
@@ -49,22 +49,22 @@ export function isMapped(entity: Class): boolean {
   return Object.hasOwn(entity, DEFINITION_PROVIDER) || latestByClass.has(entity);
 }
 
-export function definitionOf(entity: Class): MapperDefinition | undefined {
+export function definitionOf(entity: Class): FullDefinition | undefined {
   if (!Object.hasOwn(entity, DEFINITION_PROVIDER)) return latestByClass.get(entity);
-  return (entity as unknown as Record<symbol, () => MapperDefinition>)[DEFINITION_PROVIDER]();
+  return (entity as unknown as Record<symbol, () => FullDefinition>)[DEFINITION_PROVIDER]();
 }
 
 /** The same mapping with the names that a registry's strategy gives. */
 export function renamed(
-  definition: MapperDefinition,
-  parent: MapperDefinition | undefined,
+  definition: FullDefinition,
+  parent: FullDefinition | undefined,
   naming: NamingStrategy,
-): MapperDefinition {
+): FullDefinition {
   return buildDefinition(definition.entity, sources.get(definition) as DefineMapperOptions, parent, naming);
 }
 
 /** The nearest mapped ancestor, if it takes part in single-table inheritance. */
-function tableSharer(entity: Class): MapperDefinition | undefined {
+function tableSharer(entity: Class): FullDefinition | undefined {
   const ancestor = Object.getPrototypeOf(entity) as Class | null;
   if (!ancestor?.prototype) return undefined;
   const definition = definitionOf(ancestor);

@@ -21,7 +21,7 @@ import type {
   EmbeddedDefinition,
   EmbeddedVariant,
   FieldDefinition,
-  MapperDefinition,
+  FullDefinition,
 } from './mapper-definition';
 import type { NamingStrategy } from './naming';
 
@@ -38,7 +38,7 @@ export class FieldSet {
   constructor(
     private readonly owner: string,
     private readonly naming: Required<NamingStrategy>,
-    private readonly parent: MapperDefinition | undefined,
+    private readonly parent: FullDefinition | undefined,
   ) {
     this.fields = { ...parent?.fields };
     this.embedded = { ...parent?.embedded };

@@ -47,31 +47,47 @@ export interface IndexDefinition {
 
 /** How a class is stored: validated, frozen, and the same from `compile` and from `defineMapper`. */
 export interface MapperDefinition<Entity = object> {
+  /** The class that is mapped. */
   readonly entity: Class<Entity>;
+  /** The class's name, as errors and `orm.on('created: Post')` have it. */
   readonly name: string;
+  /** A registry's `naming` shows only in `mapper.definition`, here and in each field's `column`. */
   readonly table: string;
+  /** Absent for the connection's default one. */
+  readonly schema?: string;
+  /** `default`, or a key of `connections`. */
+  readonly connection: string;
+  /** By property, with those that are inherited and those that behaviours add. */
+  readonly fields: Readonly<Record<string, FieldDefinition>>;
+  /** By name, with those that are inherited. */
+  readonly relations: Readonly<Record<string, RelationDefinition>>;
+  /** The key's properties. Only a read-only mapper may have none. */
+  readonly primaryKey: readonly string[];
+  /** Whether every write is refused. */
+  readonly readOnly: boolean;
+  /** The default page size. */
+  readonly perPage: number;
+  /** In single-table inheritance, the field that tells the classes apart. */
+  readonly discriminator?: string;
+  /** What that field holds for this class. */
+  readonly discriminatorValue?: string;
+}
+
+/** What every definition also holds for Holloway's own use, which may change between releases. */
+export interface FullDefinition extends MapperDefinition {
   /** False when the table's name comes from the class's. */
   readonly namesItsTable: boolean;
-  readonly schema?: string;
-  readonly connection: string;
   readonly naming: Required<NamingStrategy>;
-  readonly fields: Readonly<Record<string, FieldDefinition>>;
   readonly embedded: Readonly<Record<string, EmbeddedDefinition>>;
-  readonly relations: Readonly<Record<string, RelationDefinition>>;
-  readonly primaryKey: readonly string[];
   readonly indexes: readonly IndexDefinition[];
   /** A subclass lists only its own global scopes and behaviours; its parent's apply too. */
   readonly globalScopes: Readonly<Record<string, Lenient<Constraint<Untyped>>>>;
   readonly behaviors: readonly Behavior[];
-  readonly readOnly: boolean;
   readonly manageSchema: boolean;
   readonly tableOptions: TableOptions;
   readonly sequence?: Required<SequenceOptions>;
-  readonly perPage: number;
   readonly instantiate?: () => object;
-  readonly discriminator?: string;
-  readonly discriminatorValue?: string;
   /** The class that this one shares its table with. */
-  readonly parent?: MapperDefinition;
+  readonly parent?: FullDefinition;
   readonly subclasses?: () => readonly Class[];
 }

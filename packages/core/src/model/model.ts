@@ -2,7 +2,7 @@ import type { Connection } from '../adapter/connection';
 import type { TableName } from '../adapter/dialect';
 import type { Behavior } from '../behaviors/behavior';
 import { isMapped } from '../definition/define-mapper';
-import type { FieldDefinition, MapperDefinition } from '../definition/mapper-definition';
+import type { FieldDefinition, FullDefinition } from '../definition/mapper-definition';
 import type { AnyMapper } from '../entity-mapper';
 import { DefinitionError, InvalidValueError, UnknownFieldError, UnknownRelationError } from '../errors';
 import { storageConflict } from '../fields/codec';
@@ -62,7 +62,7 @@ export class Model {
   readonly #listeners = new Map<PersistenceEvent, readonly { readonly listener: PersistenceListener }[]>();
 
   constructor(
-    readonly definition: MapperDefinition,
+    readonly definition: FullDefinition,
     readonly connection: Connection,
     readonly parent?: Model,
   ) {
@@ -216,7 +216,7 @@ export class Model {
 }
 
 /** Whether some embedded value above the field may be null, or may be of a class that lacks it. */
-function isOptionalPart({ embedded }: MapperDefinition, name: string): boolean {
+function isOptionalPart({ embedded }: FullDefinition, name: string): boolean {
   return Object.values(embedded).some(({ name: path, nullable, variants, discriminator }) => {
     if (!name.startsWith(`${path}.`)) return false;
     const [property] = name.slice(path.length + 1).split('.');
@@ -227,7 +227,7 @@ function isOptionalPart({ embedded }: MapperDefinition, name: string): boolean {
   });
 }
 
-function usesAccessors({ entity, fields, embedded, relations }: MapperDefinition): boolean {
+function usesAccessors({ entity, fields, embedded, relations }: FullDefinition): boolean {
   return Object.keys({ ...fields, ...embedded, ...relations }).some((name) => {
     if (name.includes('.')) return false;
     const descriptor = findDescriptor(entity.prototype, name);

@@ -3,7 +3,7 @@ import type { Scalar } from '../fields/codec';
 import type { Model } from '../model/model';
 import type { Link, Relation } from '../model/relation';
 import { nameOf } from '../query/subqueries';
-import type { SyncResult } from '../query/types/relation-query';
+import type { RelationSyncResult } from '../query/types/relation-query';
 import { linksOf } from '../relations/relation-plan';
 import { describe } from '../support/messages';
 import { toList } from '../support/objects';
@@ -49,7 +49,7 @@ export class RelationWriter {
     });
   }
 
-  sync(related: unknown, pivot?: unknown): Promise<SyncResult> {
+  sync(related: unknown, pivot?: unknown): Promise<RelationSyncResult> {
     return this.#withLinks('sync', async (unit, links, ownerKey) => {
       if (!Array.isArray(related))
         throw new InvalidValueError(`sync takes a list of entities or keys, but got ${describe(related)}.`);

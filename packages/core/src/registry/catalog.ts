@@ -1,6 +1,6 @@
 import type { Connection } from '../adapter/connection';
 import { definitionOf, isDefinition, renamed } from '../definition/define-mapper';
-import type { MapperDefinition } from '../definition/mapper-definition';
+import type { FullDefinition } from '../definition/mapper-definition';
 import type { NamingStrategy } from '../definition/naming';
 import type { Target } from '../definition/relation-options';
 import { DefinitionError } from '../errors';
@@ -15,10 +15,10 @@ export class Catalog implements ModelSource {
   /** The pivot tables that have no entity, once for each relation that uses one. */
   readonly pivots: Model[] = [];
   readonly #models = new Map<Class, Model>();
-  readonly #listed = new Map<Class, MapperDefinition>();
+  readonly #listed = new Map<Class, FullDefinition>();
 
   constructor(
-    definitions: readonly MapperDefinition[],
+    definitions: readonly FullDefinition[],
     private readonly connections: ReadonlyMap<string, Connection>,
     private readonly naming: NamingStrategy | undefined,
   ) {
@@ -51,13 +51,13 @@ export class Catalog implements ModelSource {
     return this.find(named) ?? this.#add(this.#listed.get(named as Class) ?? toDefinition(named, subject));
   }
 
-  pivotModel(definition: MapperDefinition): Model {
+  pivotModel(definition: FullDefinition): Model {
     const model = new Model(definition, this.#connectionOf(definition, definition.connection));
     this.pivots.push(model);
     return model;
   }
 
-  #add(found: MapperDefinition): Model {
+  #add(found: FullDefinition): Model {
     const source = this.#listed.get(found.entity) ?? found;
     const parent = source.parent && this.#add(source.parent);
     const known = this.#models.get(source.entity);
@@ -79,7 +79,7 @@ export class Catalog implements ModelSource {
     }
   }
 
-  #connectionOf({ name }: MapperDefinition, wanted: string): Connection {
+  #connectionOf({ name }: FullDefinition, wanted: string): Connection {
     const connection = this.connections.get(wanted);
     if (connection) return connection;
     throw new DefinitionError(
@@ -115,7 +115,7 @@ function tableKey({ connection, table }: Model): string {
   return JSON.stringify([connection.name, table.schema, table.name]);
 }
 
-export function toDefinition(source: unknown, subject: string): MapperDefinition {
+export function toDefinition(source: unknown, subject: string): FullDefinition {
   if (isDefinition(source)) return source;
   if (typeof source !== 'function') {
     throw new DefinitionError(

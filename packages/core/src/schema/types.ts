@@ -1,25 +1,23 @@
 import type { Database } from '../support/untyped';
 
-export type SchemaChangeKind =
-  | 'createSchema'
-  | 'createTable'
-  | 'alterTable'
-  | 'rebuildTable'
-  | 'addColumn'
-  | 'alterColumn'
-  | 'renameColumn'
-  | 'dropColumn'
-  | 'addPrimaryKey'
-  | 'dropPrimaryKey'
-  | 'createIndex'
-  | 'dropIndex'
-  | 'addForeignKey'
-  | 'dropForeignKey'
-  | 'seedSequence';
-
 /** One step from the database as it is to what the mappers describe. */
 export interface SchemaChange {
-  readonly kind: SchemaChangeKind;
+  readonly kind:
+    | 'createSchema'
+    | 'createTable'
+    | 'alterTable'
+    | 'rebuildTable'
+    | 'addColumn'
+    | 'alterColumn'
+    | 'renameColumn'
+    | 'dropColumn'
+    | 'addPrimaryKey'
+    | 'dropPrimaryKey'
+    | 'createIndex'
+    | 'dropIndex'
+    | 'addForeignKey'
+    | 'dropForeignKey'
+    | 'seedSequence';
   readonly connection: string;
   readonly schema?: string;
   readonly table: string;
@@ -75,7 +73,7 @@ export interface MigrationSource {
   readonly table?: string;
 }
 
-export type MigrationProgress =
+type MigrationProgress =
   | { readonly event: 'waiting' }
   | { readonly event: 'started'; readonly name: string }
   | { readonly event: 'finished'; readonly name: string; readonly durationMs: number };

@@ -1,5 +1,13 @@
 // Nothing here is annotated: the install check emits its declarations, as a NestJS project does.
-import { EntityMapper, defineMapper, defineType, blameable, type Query, type Holloway } from '@holloway/core';
+import {
+  EntityMapper,
+  defineMapper,
+  defineType,
+  blameable,
+  type ConnectOptions,
+  type Query,
+  type Holloway,
+} from '@holloway/core';
 export class Post {
   id!: number;
   title!: string;
@@ -57,4 +65,8 @@ export const urlType = defineType({
 });
 export const blamed = blameable(() => 1);
 export const registryParts = (orm: Holloway) =>
-  [orm.mappers, orm.db, orm.schema.diff(), orm.getMapper(User).definition.fields] as const;
+  [orm.db, orm.schema.diff(), orm.schema.status({}), orm.schema.migrate({})] as const;
+export const definitionParts = { ...definition };
+export const changeKinds = async (orm: Holloway) => (await orm.schema.diff()).map(({ kind }) => kind);
+export const synced = (users: UserMapper, user: User) => users.relation(user, 'posts').sync([]);
+export const withPool = (options: ConnectOptions) => ({ ...options, preparedStatements: false });

@@ -1,5 +1,5 @@
-import { DefinitionError, type FieldDeclaration, type FieldMap } from '@holloway/core';
-import { type Class, describe, isPlainObject } from '@holloway/core/internal';
+import { type Class, DefinitionError, type FieldMap } from '@holloway/core';
+import { describe, isPlainObject, isThunk } from '@holloway/core/internal';
 import { lineageOf, ownMappersOf } from '../metadata/store';
 import { gatherMembers, type MappedMember } from './gather-members';
 import { inferType } from './infer-type';
@@ -11,7 +11,7 @@ export function compileFields(members: readonly MappedMember[], path: readonly C
   return Object.fromEntries(
     members
       .filter(({ declaration }) => declaration.role !== 'relation')
-      .map((member) => [member.name, compileField(member, path) as FieldDeclaration]),
+      .map((member) => [member.name, compileField(member, path) as FieldMap[string]]),
   );
 }
 
@@ -51,7 +51,7 @@ function embeddedClass(subject: string, named: unknown, path: readonly Class[]):
   const refuse = (problem: string): never => {
     throw new DefinitionError(`${subject}: ${problem}`);
   };
-  if (typeof named !== 'function' || /^class\b/.test(Function.prototype.toString.call(named))) {
+  if (!isThunk(named)) {
     refuse('name its class with a function, as in @Embedded(() => Address).');
   }
   const embedded = (named as () => Class)();

@@ -1,13 +1,12 @@
-import type { RelationDeclaration } from '@holloway/core';
+import type { MapperOptions } from '@holloway/core';
 import type { MappedMember } from './gather-members';
 import { optionsObject } from './options-object';
 
-export function compileRelations(members: readonly MappedMember[]): Record<string, RelationDeclaration> {
+export function compileRelations(members: readonly MappedMember[]): MapperOptions['relations'] {
   return Object.fromEntries(
     members.flatMap(({ name, subject, declaration }) => {
       if (declaration.role !== 'relation') return [];
-      const relation = { ...optionsObject(subject, declaration.options), ...declaration.relation };
-      return [[name, relation as unknown as RelationDeclaration]];
+      return [[name, { ...optionsObject(subject, declaration.options), ...declaration.relation }]];
     }),
-  );
+  ) as MapperOptions['relations'];
 }

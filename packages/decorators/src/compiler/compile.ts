@@ -1,5 +1,5 @@
-import { defineMapper, DefinitionError, type MapperDefinition } from '@holloway/core';
-import { type Class, definitionOf, describe } from '@holloway/core/internal';
+import { type Class, defineMapper, DefinitionError, type MapperDefinition } from '@holloway/core';
+import { definitionOf, describe } from '@holloway/core/internal';
 import { descendantsOf, lineageOf } from '../metadata/store';
 import { compileFields } from './compile-fields';
 import { compileRelations } from './compile-relations';
@@ -59,7 +59,7 @@ function contributorsTo(entity: Class): Class[] {
 
 function sharesTable(descendant: Class, entity: Class): boolean {
   if (ownOptionsOf(descendant)?.discriminatorValue === undefined) return false;
-  let { parent } = compile(descendant);
+  let parent = definitionOf(descendant)?.parent;
   while (parent && parent.entity !== entity) parent = parent.parent;
   return parent !== undefined;
 }

@@ -1,5 +1,4 @@
-import { DefinitionError } from '@holloway/core';
-import type { Class } from '@holloway/core/internal';
+import { type Class, DefinitionError } from '@holloway/core';
 import type { MemberRecord } from '../metadata/records';
 import { ownMembersOf } from '../metadata/store';
 import { ownOptionsOf } from './gather-options';

@@ -1,5 +1,4 @@
-import { DefinitionError, type MapperOptions } from '@holloway/core';
-import type { Class } from '@holloway/core/internal';
+import { type Class, DefinitionError, type MapperOptions } from '@holloway/core';
 import { ownMappersOf } from '../metadata/store';
 import { optionsObject } from './options-object';
 

@@ -1,5 +1,4 @@
-import type { EmbeddedOptions } from '@holloway/core';
-import type { Class } from '@holloway/core/internal';
+import type { Class, EmbeddedOptions } from '@holloway/core';
 import { type MemberDecorator, memberDecorator } from '../metadata/member-decorator';
 
 /**

@@ -1,5 +1,5 @@
-import type { MapperOptions, Untyped } from '@holloway/core';
-import { type Class, DEFINITION_PROVIDER } from '@holloway/core/internal';
+import type { Class, MapperOptions, Untyped } from '@holloway/core';
+import { DEFINITION_PROVIDER } from '@holloway/core/internal';
 import { compile } from '../compiler/compile';
 import { recordMapper } from '../metadata/store';
 

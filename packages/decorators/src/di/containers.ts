@@ -1,5 +1,5 @@
-import { DefinitionError, EntityMapper, Holloway } from '@holloway/core';
-import { type Class, describe, registryOf } from '@holloway/core/internal';
+import { type Class, DefinitionError, EntityMapper, Holloway } from '@holloway/core';
+import { describe, registryOf } from '@holloway/core/internal';
 import { mapperToken } from './mapper-token';
 
 interface TsyringeContainer {
@@ -17,7 +17,7 @@ interface InversifyContainer {
 }
 
 /** A container of tsyringe or of inversify. */
-export type MapperContainer = TsyringeContainer | InversifyContainer;
+type MapperContainer = TsyringeContainer | InversifyContainer;
 
 /**
  * Makes a container give out the registry, each mapper under its `mapperToken`, and custom mappers under
@@ -35,7 +35,7 @@ export function registerMappers(container: MapperContainer, orm: Holloway): void
     );
   }
   registerTokens(container, orm);
-  for (const mapper of orm.mappers) {
+  for (const { mapper } of registryOf(orm).catalog.models) {
     if (mapper.constructor !== EntityMapper) provide(container, mapper.constructor, () => mapper);
   }
 }

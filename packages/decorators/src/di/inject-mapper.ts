@@ -1,6 +1,6 @@
 import 'reflect-metadata';
 import { DefinitionError } from '@holloway/core';
-import { entityOf, type MapperSource } from './mapper-source';
+import { entityOf, type EntitySource } from './entity-source';
 import { mapperToken } from './mapper-token';
 
 const PARAMETER_TYPES = 'design:paramtypes';
@@ -14,7 +14,7 @@ const PARAMETER_TYPES = 'design:paramtypes';
  *   constructor(@InjectMapper(User) private readonly users: EntityMapper<User>) {}
  * }
  */
-export function InjectMapper(source: MapperSource): ParameterDecorator {
+export function InjectMapper(source: EntitySource): ParameterDecorator {
   const entity = entityOf(source, '@InjectMapper');
   return (target, member, index) => {
     if (member !== undefined || typeof index !== 'number') {

@@ -1,6 +1,5 @@
-import { DefinitionError, type EntityMapper, type MapperDefinition } from '@holloway/core';
-import type { Class } from '@holloway/core/internal';
-import { entityOf } from './mapper-source';
+import { type Class, DefinitionError, type EntityMapper, type MapperDefinition } from '@holloway/core';
+import { entityOf } from './entity-source';
 
 /** A class, since that is the one kind of token that every container accepts and infers a type from. */
 export type MapperToken<Mapper> = new () => Mapper;

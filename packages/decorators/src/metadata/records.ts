@@ -13,17 +13,14 @@ export interface PrivateAccess {
 }
 
 /** A decorated member, the same from either kind of decorator. */
-export interface Member {
+export interface MemberRecord {
+  readonly declaration: Declaration;
   readonly name: string | symbol;
   readonly isStatic: boolean;
   readonly isMethod: boolean;
   readonly privateAccess?: PrivateAccess;
   /** The constructor that `emitDecoratorMetadata` gave for the member's type. */
   readonly designType?: unknown;
-}
-
-export interface MemberRecord extends Member {
-  readonly declaration: Declaration;
 }
 
 export interface MapperRecord {

@@ -1,5 +1,5 @@
 import 'reflect-metadata';
-import type { Class } from '@holloway/core/internal';
+import type { Class } from '@holloway/core';
 import type { MapperRecord, MemberRecord } from './records';
 
 // Without this symbol, which Node lacks, tsc gives standard decorators nowhere to record.

@@ -1,5 +1,5 @@
-import { DefinitionError, EntityMapper, type Holloway } from '@holloway/core';
-import { attachMapper, type Class } from '@holloway/core/internal';
+import { type Class, DefinitionError, EntityMapper, type Holloway } from '@holloway/core';
+import { attachMapper } from '@holloway/core/internal';
 import { Inject, type Type } from '@nestjs/common';
 import { ModuleRef, type ModulesContainer } from '@nestjs/core';
 import type { CustomMapper, Listings, NestModule } from './listings';

@@ -1,12 +1,13 @@
 import { DefinitionError, Holloway } from '@holloway/core';
-import { describe } from '@holloway/core/internal';
+import { describe, isMapperClass } from '@holloway/core/internal';
 import { type DynamicModule, type FactoryProvider, Module } from '@nestjs/common';
 import { APP_FILTER, APP_INTERCEPTOR, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
-import { entityOf, isMapperClass, type MapperSource } from '../di/mapper-source';
+import { entityOf, type EntitySource } from '../di/entity-source';
 import { mapperToken } from '../di/mapper-token';
 import { ApplicationMappers } from './application-mappers';
-import { closeOnFailure, connect, gather } from './connect';
+import { closeOnFailure, connect } from './connect';
 import { CatchNothing, HollowayExceptionFilter } from './exception-filter';
+import { gatherListings } from './gather-listings';
 import { LISTED_MAPPERS, Listings } from './listings';
 import {
   type HollowayModuleAsyncOptions,
@@ -17,7 +18,7 @@ import { ResponseInterceptor } from './response-interceptor';
 import { HollowayRootModule } from './root-module';
 
 const ROOT_PROVIDERS: FactoryProvider[] = [
-  { provide: Listings, inject: [MODULE_OPTIONS, ModulesContainer], useFactory: gather },
+  { provide: Listings, inject: [MODULE_OPTIONS, ModulesContainer], useFactory: gatherListings },
   { provide: Holloway, inject: [MODULE_OPTIONS, Listings], useFactory: connect },
   {
     provide: ApplicationMappers,
@@ -74,14 +75,14 @@ export class HollowayModule {
   }
 
   /** Registers entities and mapper classes, and lets the importing module inject their mappers. */
-  static forFeature(mappers: readonly MapperSource[]): DynamicModule {
+  static forFeature(mappers: readonly EntitySource[]): DynamicModule {
     return { module: HollowayModule, ...list(mappers, 'HollowayModule.forFeature') };
   }
 }
 Module({})(HollowayModule);
 
 function list(
-  sources: readonly MapperSource[],
+  sources: readonly EntitySource[],
   subject: string,
 ): Required<Pick<DynamicModule, 'providers' | 'exports'>> {
   if (!Array.isArray(sources)) {
@@ -90,7 +91,7 @@ function list(
     );
   }
   const inject = [ApplicationMappers];
-  const providers = sources.flatMap((source: MapperSource): FactoryProvider[] => {
+  const providers = sources.flatMap((source: EntitySource): FactoryProvider[] => {
     const entity = entityOf(source, subject);
     const byToken = {
       provide: mapperToken(entity),

@@ -1,4 +1,3 @@
-export { type MapperToken, mapperToken } from '../di/mapper-token';
 export { HollowayExceptionFilter } from './exception-filter';
 export { HollowayModule } from './holloway-module';
 export { InjectMapper } from './inject-mapper';

@@ -1,5 +1,5 @@
 import { Inject } from '@nestjs/common';
-import { entityOf, type MapperSource } from '../di/mapper-source';
+import { entityOf, type EntitySource } from '../di/entity-source';
 import { mapperToken } from '../di/mapper-token';
 
 /**
@@ -10,6 +10,6 @@ import { mapperToken } from '../di/mapper-token';
  *   constructor(@InjectMapper(User) private readonly users: EntityMapper<User>) {}
  * }
  */
-export function InjectMapper(source: MapperSource): PropertyDecorator & ParameterDecorator {
+export function InjectMapper(source: EntitySource): PropertyDecorator & ParameterDecorator {
   return Inject(mapperToken(entityOf(source, '@InjectMapper')));
 }

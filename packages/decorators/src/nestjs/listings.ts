@@ -1,7 +1,7 @@
-import { DefinitionError } from '@holloway/core';
-import { type Class, isDefinition } from '@holloway/core/internal';
+import { type Class, DefinitionError } from '@holloway/core';
+import { isDefinition, isMapperClass } from '@holloway/core/internal';
 import type { ModulesContainer } from '@nestjs/core';
-import { entityOf, isMapperClass, type MapperSource } from '../di/mapper-source';
+import { entityOf, type EntitySource } from '../di/entity-source';
 
 /** Each `forRoot` and `forFeature` module holds its list under this token, so that it stays in its application. */
 export const LISTED_MAPPERS = Symbol('HollowayListedMappers');
@@ -20,19 +20,19 @@ export interface CustomMapper {
 /** What the modules of one application say about entities. Nest scans them all before it builds any provider. */
 export class Listings {
   readonly customMappers = new Map<Class, CustomMapper>();
-  readonly #sources = new Map<Class, MapperSource>();
+  readonly #sources = new Map<Class, EntitySource>();
 
-  constructor(modules: ModulesContainer, extra: readonly MapperSource[], root: NestModule) {
+  constructor(modules: ModulesContainer, extra: readonly EntitySource[], root: NestModule) {
     for (const source of extra) this.#add(source)?.listers.push(root);
     for (const module of modules.values()) {
-      const listed = module.providers.get(LISTED_MAPPERS)?.instance as readonly MapperSource[] | undefined;
+      const listed = module.providers.get(LISTED_MAPPERS)?.instance as readonly EntitySource[] | undefined;
       if (listed) for (const source of listed) this.#add(source)?.listers.push(module);
       else for (const token of module.providers.keys()) this.#addProvider(token, module);
     }
   }
 
   /** For `connect`. Nest builds the mapper classes, so only their entities are here. */
-  get entities(): MapperSource[] {
+  get entities(): EntitySource[] {
     return [...this.#sources.values()];
   }
 
@@ -47,9 +47,9 @@ export class Listings {
     custom.provider = module;
   }
 
-  #add(source: MapperSource): CustomMapper | undefined {
+  #add(source: EntitySource): CustomMapper | undefined {
     const entity = entityOf(source, 'HollowayModule');
-    const mapping = isMapperClass(source) ? (source as unknown as { entity: MapperSource }).entity : source;
+    const mapping = isMapperClass(source) ? (source.entity as EntitySource) : source;
     const known = this.#sources.get(entity);
     if (isDefinition(known) && isDefinition(mapping) && known !== mapping) {
       throw new DefinitionError(`The application lists two definitions of ${entity.name}. Keep one.`);

@@ -1,5 +1,4 @@
-import { DefinitionError } from '@holloway/core';
-import type { Class } from '@holloway/core/internal';
+import { type Class, DefinitionError } from '@holloway/core';
 import type { ModulesContainer } from '@nestjs/core';
 import { mapperToken } from '../di/mapper-token';
 import type { CustomMapper } from './listings';

@@ -1,13 +1,12 @@
-import type { ConnectOptions, Holloway } from '@holloway/core';
+import type { Class, ConnectOptions, Holloway, MapperDefinition } from '@holloway/core';
 import type { FactoryProvider, ModuleMetadata } from '@nestjs/common';
-import type { MapperSource } from '../di/mapper-source';
 
 export const MODULE_OPTIONS = Symbol('HollowayModuleOptions');
 
 /** The options of `Holloway.connect`, and those of the module. */
 export interface HollowayModuleOptions extends Omit<ConnectOptions, 'mappers' | 'container'> {
   /** Entities and mapper classes besides those of `forFeature`. */
-  readonly mappers?: readonly MapperSource[];
+  readonly mappers?: readonly (Class | MapperDefinition)[];
   /** Runs before any provider gets the registry: the place for migrations. Mapper classes are not built yet. */
   readonly onConnect?: (orm: Holloway) => unknown;
   /** `true` makes a row one instance across the queries of a request. */
@@ -24,5 +23,5 @@ export interface HollowayModuleAsyncOptions {
   readonly inject?: FactoryProvider['inject'];
   readonly useFactory: (...dependencies: never[]) => HollowayModuleOptions | Promise<HollowayModuleOptions>;
   /** Injectable everywhere. Nest must know tokens before the factory runs, so those that it returns are not. */
-  readonly mappers?: readonly MapperSource[];
+  readonly mappers?: readonly (Class | MapperDefinition)[];
 }

@@ -1,6 +1,6 @@
 import { ConnectionError, EntityMapper, Holloway } from '@holloway/core';
-import { Field, Mapper } from '@holloway/decorators';
-import { HollowayModule, InjectMapper, mapperToken } from '@holloway/decorators/nestjs';
+import { Field, Mapper, mapperToken } from '@holloway/decorators';
+import { HollowayModule, InjectMapper } from '@holloway/decorators/nestjs';
 import { createTestOrm } from '@holloway/testing';
 import { Inject, Injectable, Module, type ModuleMetadata, Scope } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
@@ -45,8 +45,10 @@ describe('connecting', () => {
       start({ imports: [moduleOf({ imports: [forFeature([Post])], providers: [Feed] }), root()] }),
       start({ imports: [root(), forFeature([Tag])] }),
     ]);
-    const names = ({ orm }: typeof blog) => orm.mappers.map((mapper) => mapper.definition.name).sort();
-    expect([names(blog), names(tags)]).toEqual([['Post', 'User'], ['Tag']]);
+    expect(blog.orm.getMapper(User).definition.name).toBe('User');
+    expect(tags.orm.getMapper(Tag).definition.name).toBe('Tag');
+    expect(() => blog.orm.getMapper(Tag)).toThrow('Tag is not mapped');
+    expect(() => tags.orm.getMapper(Post)).toThrow('Post is not mapped');
     expect(blog.app.get(Feed).posts).toBe(blog.orm.getMapper(Post));
   });
 

@@ -4,19 +4,20 @@ import {
   isPlainObject,
   type Link,
   type Model,
+  type Properties,
   quote,
   registryOf,
   suggest,
 } from '@holloway/core/internal';
 import { nextContext } from './context';
-import { type Layer, type Recipe, recipeOf, type Values } from './recipe';
+import { type Layer, type Recipe, recipeOf } from './recipe';
 import type { FactoryContext } from './types';
 
 /** An entity that was given, or a factory of one, at the far end of a relation. */
 export interface Related {
   readonly link: Link;
   readonly source: unknown;
-  readonly pivot?: Values;
+  readonly pivot?: Properties;
   /** Stands for a parent that the entities of one call share. */
   readonly sharedAs?: Layer;
 }
@@ -25,10 +26,10 @@ export interface Related {
 export class Draft {
   readonly model: Model;
   readonly context: FactoryContext;
-  readonly fields: Values = {};
+  readonly fields: Properties = {};
   /** An empty list stands for `null` or `[]`. */
   readonly relations = new Map<string, Related[]>();
-  readonly #given: Values = {};
+  readonly #given: Properties = {};
 
   constructor(
     orm: Holloway,

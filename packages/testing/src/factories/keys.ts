@@ -1,13 +1,10 @@
-import type { Link } from '@holloway/core/internal';
-import type { Values } from './recipe';
-
-type Column = Link['ownerColumns'][number];
+import type { Column, Link, Properties } from '@holloway/core/internal';
 
 /** What an entity holds to point at this parent. */
 export function keysToParent(
   { ownerColumns, targetColumns, target, when, definition }: Link,
   parent: object,
-): Values {
+): Properties {
   const keys = copyKeys(targetColumns, ownerColumns, (name) => target.mapper.getField(parent, name));
   // In a polymorphic relation the last filter is on the type.
   const type = definition.kind === 'morphTo' ? when.at(-1) : undefined;
@@ -19,13 +16,17 @@ export function keysToParent(
 export function keysToOwner(
   { ownerColumns, targetColumns, fixed }: Link,
   read: (name: string) => unknown,
-): Values {
+): Properties {
   const keys = copyKeys(ownerColumns, targetColumns, read);
   for (const [column, value] of fixed) keys[column.name] = value;
   return keys;
 }
 
-function copyKeys(from: readonly Column[], to: readonly Column[], read: (name: string) => unknown): Values {
+function copyKeys(
+  from: readonly Column[],
+  to: readonly Column[],
+  read: (name: string) => unknown,
+): Properties {
   return Object.fromEntries(
     to.map((column, index) => [column.name, convert(read(from[index].name), from[index], column)]),
   );

@@ -1,8 +1,8 @@
 import { DefinitionError, type Holloway, VetoedError } from '@holloway/core';
-import { type AnyMapper, buildEntity, isThenable, type Link } from '@holloway/core/internal';
+import { type AnyMapper, buildEntity, isThenable, type Link, type Properties } from '@holloway/core/internal';
 import { Draft, type Related } from './draft';
 import { keysToOwner, keysToParent } from './keys';
-import { type Layer, type Recipe, recipeOf, type Values } from './recipe';
+import { type Layer, type Recipe, recipeOf } from './recipe';
 
 const DEEPEST_NESTING = 32;
 
@@ -133,7 +133,7 @@ function keysLayer(link: Link, read: (field: string) => unknown): Layer[] {
   return [{ kind: 'keys', keys: keysToOwner(link, read) }];
 }
 
-function build({ model, recipe, context }: Draft, values: Values): object {
+function build({ model, recipe, context }: Draft, values: Properties): object {
   const entity: object = buildEntity(model.mapper, values);
   for (const hook of recipe.afterMaking) {
     const result = hook(entity, context);

@@ -12,7 +12,7 @@ export type PivotValues = Readonly<Record<string, unknown>>;
 export type RelatedWithPivot<Entity> = readonly [related: Related<Entity>, pivot: PivotValues];
 
 /** The keys of the targets whose links `sync` made, removed and changed. */
-export interface SyncResult {
+export interface RelationSyncResult {
   attached: unknown[];
   detached: unknown[];
   updated: unknown[];
@@ -31,7 +31,7 @@ export interface RelationWrites<Entity> {
   sync(
     related: readonly (Related<Entity> | RelatedWithPivot<Entity>)[],
     pivot?: PivotValues,
-  ): Promise<SyncResult>;
+  ): Promise<RelationSyncResult>;
   updatePivot(related: Related<Entity> | readonly Related<Entity>[], pivot: PivotValues): Promise<number>;
   /** Belongs-to: points the owner at this entity, and stores the owner. */
   associate(related: Entity | PartOf<Entity>): Promise<void>;

@@ -1,4 +1,4 @@
-import type { MapperDefinition, RelationDefinition } from '../../definition/mapper-definition';
+import type { FullDefinition, RelationDefinition } from '../../definition/mapper-definition';
 import { foreignKeyFor } from '../../definition/naming';
 import type { KeyOption, Target } from '../../definition/relation-options';
 import { DefinitionError } from '../../errors';
@@ -13,7 +13,7 @@ import { toList } from '../../support/objects';
 export interface ModelSource {
   /** Registers the target if this is the first that is heard of it. */
   modelFor(target: Target, subject: string): Model;
-  pivotModel(definition: MapperDefinition): Model;
+  pivotModel(definition: FullDefinition): Model;
 }
 
 export type Declared<Kind extends RelationDefinition['kind']> = RelationDefinition & { readonly kind: Kind };

@@ -1,19 +1,14 @@
-import { DefinitionError, EntityMapper, type MapperDefinition } from '@holloway/core';
-import { type Class, describe, isDefinition } from '@holloway/core/internal';
+import { type Class, DefinitionError, EntityMapper, type MapperDefinition } from '@holloway/core';
+import { describe, isDefinition, isMapperClass } from '@holloway/core/internal';
 
 /** An entity class, its definition, or its mapper class. */
-export type MapperSource = Class | MapperDefinition;
-
-export function isMapperClass(value: unknown): value is Class {
-  return typeof value === 'function' && value.prototype instanceof EntityMapper;
-}
+export type EntitySource = Class | MapperDefinition;
 
 export function entityOf(source: unknown, subject: string): Class {
   if (isDefinition(source)) return source.entity;
   if (source instanceof EntityMapper) return entityOf(source.constructor, subject);
   if (isMapperClass(source)) {
-    const { entity } = source as { entity?: unknown };
-    if (entity) return entityOf(entity, subject);
+    if (source.entity) return entityOf(source.entity, subject);
     throw new DefinitionError(
       `${subject}: ${source.name} has no entity. Give it \`static entity = …\`; if it has one, look for a circular import.`,
     );
