@@ -95,6 +95,17 @@ describeEachMapping('behaviours', (database, map) => {
     });
   });
 
+  it('stamp a soft delete with its time and user', async () => {
+    const article = await of(Article).save(make(Article, { title: 'a' }));
+    now = tuesday;
+    await as('eve', () => of(Article).remove(article));
+    expect(await of(Article).withTrashed().find(article.id)).toMatchObject({
+      deletedAt: tuesday,
+      updatedAt: tuesday,
+      updatedBy: 'eve',
+    });
+  });
+
   it('take other names and types, and the fields that the class declares', async () => {
     expect(Object.keys(of(Log).definition.fields).sort()).toEqual([
       'author',

@@ -29,4 +29,11 @@ describeEachDatabase('first mistakes', (database) => {
       /Line\.total.*undefined for a number; pass the value as the entity holds it/,
     );
   });
+
+  it('name a hot reload when a class of a mapped name is not the mapped class', async () => {
+    const orm = await database.connect({ mappers: [definition], sync: false });
+    expect(() => orm.getMapper(class Line {})).toThrow(
+      /Line is not mapped.*Another class of that name.*hot reload/,
+    );
+  });
 });

@@ -1,4 +1,10 @@
-import { InvalidValueError, NotNullViolationError, sql } from '@holloway/core';
+import {
+  ForeignKeyViolationError,
+  InvalidValueError,
+  NotNullViolationError,
+  sql,
+  type SyncResult,
+} from '@holloway/core';
 import { BelongsToMany, Field, Mapper } from '@holloway/decorators';
 import { describeEachDatabase } from '@test/databases';
 import { make, times, useSuite } from './support';
@@ -26,6 +32,17 @@ class Page {
 }
 
 @Mapper()
+class Reader {
+  @Field('integer', { primary: true }) id!: number;
+}
+
+@Mapper()
+class Newsletter {
+  @Field('integer', { primary: true, generated: 'increment' }) id!: number;
+  @BelongsToMany(() => Reader, { pivot: { copies: 'integer' } }) readers?: Reader[];
+}
+
+@Mapper()
 class Token {
   @Field('string', { primary: true, default: sql`'made'` }) id!: string;
 }
@@ -36,7 +53,7 @@ const cells = (count: number) => times(count, (row) => make(new Cell(), { row })
 const page = (body: string) => make(new Page(), { body });
 
 describeEachDatabase('large batches', (database) => {
-  const db = useSuite(database, { cells: Cell, pages: Page });
+  const db = useSuite(database, { cells: Cell, pages: Page, readers: Reader, newsletters: Newsletter });
 
   async function expectFewStatements(work: () => unknown) {
     const { length } = await db.sent(work);
@@ -75,6 +92,26 @@ describeEachDatabase('large batches', (database) => {
     expect(await links.count()).toBe(list.length - 1);
     expect((await links.sync(list.slice(0, 2))).detached).toHaveLength(list.length - 2);
     expect(await links.orderBy('row').pluck('row')).toEqual([0, 1]);
+  });
+
+  it('sync more links than any driver takes parameters, all or nothing', async () => {
+    const ids = times(70_000, (index) => index + 1);
+    await db.readers.insert(ids.map((id) => make(new Reader(), { id })));
+    const links = db.newsletters.relation(await db.newsletters.save(new Newsletter()), 'readers');
+    const counts = async (synced: Promise<SyncResult>) => {
+      const { attached, updated, detached } = await synced;
+      return [attached.length, updated.length, detached.length];
+    };
+    await links.attach(1, { copies: 1 });
+
+    await expect(links.sync([...ids.slice(1), -1], { copies: 1 })).rejects.toThrow(ForeignKeyViolationError);
+    expect(await links.pluck('id')).toEqual([1]);
+
+    expect(await counts(links.sync(ids.slice(1), { copies: 1 }))).toEqual([69_999, 0, 1]);
+    expect(await counts(links.sync(ids, { copies: 2 }))).toEqual([1, 69_999, 0]);
+    expect(await links.where('pivot.copies', 2).count()).toBe(70_000);
+    expect(await counts(links.sync([70_000]))).toEqual([0, 0, 69_999]);
+    expect(await links.pluck('id')).toEqual([70_000]);
   });
 
   it('update and delete by a long list of composite keys', async () => {
