@@ -15,7 +15,7 @@ import { postgresEndpoint } from './postgres/endpoint';
 import { Replicas } from './replicas';
 import { Server } from './server';
 import { malformedUrl } from './server-url';
-import { sqliteEndpoint } from './sqlite/endpoint';
+import { pathOf, sqliteEndpoint } from './sqlite/endpoint';
 
 const ENDPOINTS = new Map<string, EndpointFactory>([
   ['postgres', postgresEndpoint],
@@ -67,6 +67,12 @@ export async function openConnection(
     await Promise.all([primary, ...replicas].map((server) => server.pool.close()));
     throw error;
   }
+}
+
+/** The file that connecting to this URL would create if it were missing. */
+export function databaseFileOf(url: string): string | undefined {
+  const path = factoryFor(url) === sqliteEndpoint ? pathOf(url.trim()).trim() : undefined;
+  return path === ':memory:' ? undefined : path;
 }
 
 function factoryFor(url: unknown): EndpointFactory {

@@ -9,7 +9,7 @@ import { type SqliteModule, SqliteSession } from './session';
 const DEFAULT_BUSY_TIMEOUT_MS = 5000;
 
 /** `sqlite:app.db`, `sqlite://app.db`, `sqlite:///var/app.db`, `file:./app.db` and `sqlite::memory:`. */
-function pathOf(url: string): string {
+export function pathOf(url: string): string {
   const encoded =
     /^file:\/\/\//i.test(url) && URL.canParse(url) && !/%(?![0-9a-f]{2})|%2f|%[89a-f]/i.test(url);
   const path = encoded ? fileURLToPath(url) : url.replace(/^[a-z3]+:(?:\/\/)?/i, '');
