@@ -6,24 +6,28 @@ import { schemaDialectOf } from './dialects';
 import { integerRange } from './integer-ranges';
 import { HISTORY_TABLE } from './names';
 import { withSession } from './session';
-import { sameSet, type Table, type TableColumn } from './table';
+import { sameSet, type Table, type TableColumn, type TableRule } from './table';
 
 /** `defaultSql` stands in for a `default` that is an expression. */
 export type AdoptedField = FieldOptions & BuiltInSpec & { readonly defaultSql?: string };
+
+export type AdoptedTable = Table & { readonly rules: readonly TableRule[] };
 
 /** The tables and views of one schema, without the history of migrations. */
 export function introspect(
   connection: Connection,
   { schema }: { readonly schema?: string } = {},
-): Promise<Table[]> {
+): Promise<AdoptedTable[]> {
+  const dialect = schemaDialectOf(connection);
   return withSession(connection, async (session) => {
-    const { tables, resolve } = await schemaDialectOf(connection).introspect(
-      session,
-      schema === undefined ? [] : [schema],
-    );
-    return tables.filter(
-      ({ name, schema: own }) => name !== HISTORY_TABLE && resolve({ schema, name }).schema === own,
-    );
+    const { tables, resolve } = await dialect.introspect(session, schema === undefined ? [] : [schema]);
+    const adopted: AdoptedTable[] = [];
+    for (const table of tables) {
+      if (table.name === HISTORY_TABLE || resolve({ schema, name: table.name }).schema !== table.schema)
+        continue;
+      adopted.push({ ...table, rules: await dialect.rulesOf(session, table) });
+    }
+    return adopted;
   });
 }
 

@@ -1,10 +1,10 @@
 import type { TableName } from '../adapter/dialect';
 import type { BuiltInSpec, Scalar } from '../fields/codec';
 import type { LockRequest } from './locking';
-import type { Operation, Step } from './planning/operation';
+import type { Operation, Step } from './operation';
 import type { SchemaSession } from './session';
 import type { Syntax } from './syntax';
-import type { Snapshot, Table, TableColumn } from './table';
+import type { Snapshot, Table, TableColumn, TableRule } from './table';
 
 export type NativeType = Pick<TableColumn, 'type' | 'limit'>;
 
@@ -53,12 +53,20 @@ export interface SchemaDialect {
   readonly foreignKeysBlockChanges: boolean;
   /** Any integer key counts by itself, whether or not it is asked to. */
   readonly integerKeysCount: boolean;
+  /** Gives a row if the default schema has the table that its one parameter names. */
+  readonly hasTableSql: string;
   /** Reads the default schema and `schemas`. */
   introspect(session: SchemaSession, schemas: readonly string[]): Promise<Snapshot>;
-  hasTable(session: SchemaSession, name: string): Promise<boolean>;
+  /** Without the checks that only stand for a column's type or limit. A diff never needs them. */
+  rulesOf(session: SchemaSession, table: Table): Promise<TableRule[]>;
   /** A wanted table as this database can have it. */
   adapt<Wanted extends Table>(table: Wanted): Wanted;
   /** False where the tables cannot have a foreign key at all; throws where the mapping is at fault. */
   canReference?(table: Table, columns: readonly string[], target: Table, key: readonly string[]): boolean;
   write(operations: readonly Operation[], snapshot: Snapshot): Step[];
+}
+
+/** One spelling for the names that the database takes for the same column. */
+export function foldColumn({ caseSensitiveColumns }: SchemaDialect, name: string): string {
+  return caseSensitiveColumns ? name : name.toLowerCase();
 }

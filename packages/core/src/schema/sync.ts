@@ -1,17 +1,14 @@
 import type { Connection } from '../adapter/connection';
-import { CommitUnknownError, SchemaError } from '../errors';
+import { SchemaError } from '../errors';
 import { messageOf } from '../support/messages';
 import { schemaDialectOf } from './dialects';
+import { lacksValues, ofKind, type Step } from './operation';
+import { bullets, describeOutcome } from './outcome';
 import { toChange } from './planning/describe-change';
-import { needsValue, ofKind, type Step } from './planning/operation';
 import { planSteps, type SchemaSource } from './planning/plan';
 import { type SchemaSession, withSession } from './session';
 import { tableKey, tableLabel } from './table';
 import type { SchemaChange, SyncOptions } from './types';
-
-export function bullets(lines: readonly string[]): string {
-  return lines.map((line) => `\n  - ${line}`).join('');
-}
 
 export function checkConsent(changes: readonly SchemaChange[], { allowDataLoss }: SyncOptions): void {
   const destructive = changes.filter((change) => change.destructive);
@@ -63,22 +60,13 @@ export function syncConnection(
   );
 }
 
-/** What a failure left behind. */
-export function describeOutcome(applied: readonly string[], cause?: unknown): string {
-  const doubt =
-    cause instanceof CommitUnknownError ? '\nThe statement that was running may have been applied.' : '';
-  if (applied.length === 0) return doubt.trim() || 'Nothing was changed.';
-  return `These statements were applied, and could not be rolled back:${bullets(applied)}${doubt}`;
-}
-
 /** Refuses early and by name what the database would refuse halfway. */
 async function checkRequiredColumns(session: SchemaSession, steps: readonly Step[]): Promise<void> {
   const { syntax } = schemaDialectOf(session.connection);
   const operations = steps.map(({ operation }) => operation);
-  for (const operation of ofKind(operations, 'addColumn', 'alterColumn')) {
+  for (const operation of ofKind(operations, 'addColumn', 'alterColumn').filter(lacksValues)) {
     const { table } = operation;
     const column = operation.kind === 'addColumn' ? operation.column : operation.to;
-    if (!needsValue(column) || (operation.kind === 'alterColumn' && !operation.from.nullable)) continue;
     const rename = ofKind(operations, 'renameColumn').find(
       (other) => tableKey(other.table) === tableKey(table) && other.to.name === column.name,
     );

@@ -30,6 +30,18 @@ export class Syntax {
     );
   }
 
+  alter(table: TableName): string {
+    return `alter table ${this.table(table)}`;
+  }
+
+  renameColumn(table: TableName, from: string, to: string): string {
+    return `${this.alter(table)} rename column ${this.id(from)} to ${this.id(to)}`;
+  }
+
+  dropColumn(table: TableName, column: string): string {
+    return `${this.alter(table)} drop column ${this.id(column)}`;
+  }
+
   createTable(table: TableName, items: readonly (string | false)[], options?: string): string {
     return words(`create table ${this.table(table)} (\n  ${items.filter(Boolean).join(',\n  ')}\n)`, options);
   }

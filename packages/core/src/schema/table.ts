@@ -82,6 +82,13 @@ export interface Table extends TableName {
   readonly triggers?: readonly string[];
 }
 
+/** What the database does to a table's rows, and no mapper can declare. */
+export interface TableRule {
+  readonly kind: 'check' | 'trigger';
+  /** A check that SQLite was given no name for goes by its SQL. */
+  readonly name: string;
+}
+
 /** What a database holds. */
 export interface Snapshot {
   readonly tables: readonly Table[];
@@ -103,6 +110,20 @@ export function findTable<Found extends TableName>(
   { schema, name }: TableName,
 ): Found | undefined {
   return tables.find((table) => table.name === name && table.schema === schema);
+}
+
+/** For a database that has no engines, no encodings of a table's own, and no indexes on prefixes. */
+export function withoutStorageOptions<Wanted extends Table>(table: Wanted): Wanted {
+  return {
+    ...table,
+    engine: undefined,
+    charset: undefined,
+    collation: undefined,
+    indexes: table.indexes.map((index) => ({
+      ...index,
+      columns: index.columns.map(({ column }) => ({ column })),
+    })),
+  };
 }
 
 export function columnsOf(index: Pick<TableIndex, 'columns'>): string[] {

@@ -279,18 +279,25 @@ describeEachDatabase('sequence tables', (database) => {
     expect(await store(await sync(...shared), shared[1], {})).toMatchObject({ id: 42 });
   });
 
-  it('is made on its own connection, above the keys of the other', async () => {
+  it.each([
+    ['keep their name', 'id', {}],
+    ['are about to be renamed', 'number', { renamedFrom: 'number' }],
+  ])('is made on its own connection, above the keys of the other that %s', async (_, column, hint) => {
     const { sync, url } = await versions(database);
     await run(
-      await sync(mapper('things', { id: { type: 'integer', primary: true } })),
+      await sync(mapper('things', { [column]: { type: 'integer', primary: true } })),
       'insert into things values (7)',
     );
-    const things = counted('things', { connection: 'keys' });
+    const fields = { id: { ...id, generated: 'sequence', ...hint } };
+    const things = mapper('things', fields, { sequence: { connection: 'keys' } });
     const orm = await database.connect({
       url,
       connections: { keys: { url: await database.create() } },
       mappers: [things],
+      sync: false,
     });
+    await orm.schema.sync({ connection: 'keys' });
+    await orm.schema.sync();
     expect(await store(orm, things, {})).toMatchObject({ id: 8 });
     expect((await tablesOf(orm)).map(({ name }) => name)).toEqual(['things']);
   });

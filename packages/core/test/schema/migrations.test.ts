@@ -114,6 +114,26 @@ describeEachDatabase('migrations', (database) => {
     });
   }
 
+  if (database.name !== 'sqlite') {
+    it('gives a transaction of its own the settings that it asks for', async () => {
+      const orm = await connect();
+      const up = (db: any) =>
+        db
+          .transaction()
+          .setIsolationLevel('serializable')
+          .setAccessMode('read only')
+          .execute(statements('insert into a values (1)'));
+      await expect(
+        orm.schema.migrate({ migrations: { 1: creates('a'), 2: { up, transaction: false } } }),
+      ).rejects.toThrow(/read.only[^]*None of it was applied/i);
+      const [{ statements: sent }] = await orm.schema.migrate({
+        migrations: { 2: { up, transaction: false } },
+        dryRun: true,
+      });
+      expect(sent[0].sql).toContain('isolation level serializable');
+    });
+  }
+
   it('runs one outside a transaction when it asks, with a pool of one', async () => {
     const orm = await connect();
     const outside = {

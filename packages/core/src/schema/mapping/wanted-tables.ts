@@ -4,7 +4,7 @@ import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
 import type { Catalog } from '../../registry/catalog';
 import { groupBy } from '../../support/objects';
-import { keepsValues } from '../planning/data-loss';
+import { keepsValues } from '../data-loss';
 import type { SchemaDialect } from '../schema-dialect';
 import { type Snapshot, tableKey } from '../table';
 import { type RelationKey, relationKeys } from './relation-keys';

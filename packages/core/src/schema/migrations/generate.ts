@@ -1,13 +1,15 @@
 import { DEFAULT_CONNECTION } from '../../definition/build-definition';
+import { lacksValues } from '../operation';
 import { toChange } from '../planning/describe-change';
-import { needsValue, type Operation } from '../planning/operation';
 import { connectionNamed, planSteps, type SchemaSource } from '../planning/plan';
 import { withSession } from '../session';
 import type { SchemaChange } from '../types';
 
-export interface GenerateOptions {
+export type MigrationFormat = 'ts' | 'esm' | 'cjs';
+
+interface GenerateOptions {
   readonly connection?: string;
-  readonly format: 'ts' | 'esm' | 'cjs';
+  readonly format: MigrationFormat;
 }
 
 const FORMATS = {
@@ -46,11 +48,6 @@ export async function generateMigration(
   const body = (name: string, lines: readonly string[]): string =>
     `${declare(name)} = async (db) => {\n${lines.map((line) => `  ${line}\n`).join('')}};\n`;
   return { changes, source: [`${head}\n`, body('up', up), body('down', down.reverse().flat())].join('\n') };
-}
-
-function lacksValues(operation: Operation): boolean {
-  if (operation.kind === 'addColumn') return needsValue(operation.column);
-  return operation.kind === 'alterColumn' && operation.from.nullable && needsValue(operation.to);
 }
 
 /** A template where the statement can stand in one as it is, and plain strings where it would need escapes. */

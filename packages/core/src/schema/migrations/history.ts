@@ -27,7 +27,7 @@ export class History {
 
   /** Oldest first; `undefined` while there is no table. */
   async read(): Promise<AppliedMigration[] | undefined> {
-    if (!(await this.#dialect.hasTable(this.session, this.name))) return undefined;
+    if ((await this.session.run(this.#dialect.hasTableSql, [this.name])).length === 0) return undefined;
     const rows = await this.session.run<{ name: string; position: number; applied_at: string }>(
       `select * from ${this.#table}`,
     );

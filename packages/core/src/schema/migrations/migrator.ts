@@ -5,9 +5,9 @@ import { messageOf, quote, suggest } from '../../support/messages';
 import { schemaDialectOf } from '../dialects';
 import { checkCanLock } from '../locking';
 import { HISTORY_TABLE } from '../names';
+import { describeOutcome } from '../outcome';
 import { connectionNamed, type SchemaSource } from '../planning/plan';
 import { type SchemaSession, withSession } from '../session';
-import { describeOutcome } from '../sync';
 import type { MigrateOptions, Migration, MigrationResult, MigrationSource, MigrationStatus } from '../types';
 import { type AppliedMigration, History } from './history';
 import { Recorder } from './recorder';
@@ -15,14 +15,17 @@ import { compareNames, findMigrations, type Migrations } from './source';
 
 type Direction = 'up' | 'down';
 
-const SOURCE_OPTIONS = ['directory', 'migrations', 'load', 'connection', 'table'];
-const RUN_OPTIONS = [...SOURCE_OPTIONS, 'to', 'steps', 'dryRun', 'lockTimeoutMs', 'onProgress'];
+// `status` takes them all too, so that one object serves the three calls.
+// prettier-ignore
+const OPTIONS = [
+  'directory', 'migrations', 'load', 'connection', 'table', 'to', 'steps', 'dryRun', 'lockTimeoutMs', 'onProgress',
+];
 
 export async function migrationStatus(
   source: SchemaSource,
   options: MigrationSource,
 ): Promise<MigrationStatus[]> {
-  checkOptions('schema.status', options, RUN_OPTIONS, SchemaError);
+  checkOptions('schema.status', options, OPTIONS, SchemaError);
   const { connection = DEFAULT_CONNECTION, table = HISTORY_TABLE } = options;
   const migrations = await findMigrations(options);
   const history = await withSession(connectionNamed(source, connection), (session) =>
@@ -43,7 +46,7 @@ export async function runMigrations(
   options: MigrateOptions,
 ): Promise<MigrationResult[]> {
   const subject = direction === 'up' ? 'schema.migrate' : 'schema.rollback';
-  checkOptions(subject, options, RUN_OPTIONS, SchemaError);
+  checkOptions(subject, options, OPTIONS, SchemaError);
   const { steps, to, lockTimeoutMs } = options;
   const connection = connectionNamed(source, options.connection ?? DEFAULT_CONNECTION);
   checkCanLock(subject, connection, lockTimeoutMs);

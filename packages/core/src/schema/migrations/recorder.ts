@@ -1,13 +1,20 @@
-import { CompiledQuery, type DatabaseConnection, type Driver, Kysely, type QueryResult } from 'kysely';
+import {
+  CompiledQuery,
+  type DatabaseConnection,
+  type Driver,
+  Kysely,
+  type QueryResult,
+  type TransactionSettings,
+} from 'kysely';
 import { SchemaError } from '../../errors';
+import type { Database, Untyped } from '../../support/untyped';
 import type { SchemaSession } from '../session';
 import type { MigrationResult } from '../types';
-import type { Database, Untyped } from '../../support/untyped';
 
 const LEADING_COMMENTS = /^(?:\s|--[^\n]*|\/\*[^]*?\*\/)*/;
 const CONTROLS_TRANSACTION =
   /^(?:begin|start\s+transaction|commit|end|abort|rollback(?!\s+(?:\w+\s+)?to\b))\b/i;
-const READS = /^(?:select|show|explain|describe)\b/i;
+const CHANGES_NOTHING = /^(?:select|show|explain|describe|set\s+transaction)\b/i;
 
 /** The Kysely instance that a migration gets. It notes what ran, so that a failure can say what was applied. */
 export class Recorder implements Driver, DatabaseConnection {
@@ -72,7 +79,7 @@ export class Recorder implements Driver, DatabaseConnection {
       if (commits) this.#commit();
     }
     this.statements.push({ sql, parameters });
-    if (!controls && !READS.test(text)) (this.#uncommitted ?? this.applied).push(sql);
+    if (!controls && !CHANGES_NOTHING.test(text)) (this.#uncommitted ?? this.applied).push(sql);
     else if (/^(?:begin|start)/i.test(text)) this.#uncommitted = [];
     else if (/^(?:commit|end)/i.test(text)) this.#commit();
     else if (controls) this.#uncommitted = undefined;
@@ -97,8 +104,18 @@ export class Recorder implements Driver, DatabaseConnection {
     return Promise.resolve(this);
   }
 
-  async beginTransaction(): Promise<void> {
-    await this.executeQuery(CompiledQuery.raw('begin'));
+  async beginTransaction(
+    _connection: DatabaseConnection,
+    { isolationLevel, accessMode }: TransactionSettings,
+  ): Promise<void> {
+    if (isolationLevel === 'snapshot') {
+      throw new SchemaError(
+        'No supported database has the isolation level "snapshot". Use "repeatable read".',
+      );
+    }
+    for (const sql of this.session.connection.dialect.begin(isolationLevel, accessMode === 'read only')) {
+      await this.executeQuery(CompiledQuery.raw(sql));
+    }
   }
 
   async commitTransaction(): Promise<void> {

@@ -1,11 +1,12 @@
 import { SchemaError } from '../../errors';
-import { writeInPlace } from '../planning/write-steps';
 import type { SchemaDialect } from '../schema-dialect';
 import { splitType } from '../syntax';
 import { columnsOf, type Table, type TableIndex, tableLabel } from '../table';
+import { writeInPlace } from '../write-in-place';
 import { comparisons } from './comparisons';
 import { introspect } from './introspect';
 import { locks } from './locks';
+import { rulesOf } from './rules';
 import { statements } from './statements';
 import { syntax } from './syntax';
 import { isLarge, types } from './types';
@@ -19,6 +20,21 @@ const HAS_TABLE =
 /** Comments are kept in three-byte UTF-8. */
 const storable = (comment: string | undefined): string | undefined =>
   comment?.replace(/[\u{10000}-\u{10FFFF}]/gu, '?');
+
+function adapt<Wanted extends Table>(table: Wanted): Wanted {
+  return {
+    ...table,
+    comment: storable(table.comment),
+    charset: table.charset?.replace(/^utf8$/i, 'utf8mb3'),
+    collation: table.collation?.replace(/^utf8_/i, 'utf8mb3_'),
+    columns: table.columns.map((column) => ({ ...column, comment: storable(column.comment) })),
+    indexes: table.indexes.map((index) => adaptIndex(table, index)),
+    // InnoDB has one behaviour for both.
+    foreignKeys: table.foreignKeys.map((key) =>
+      key.onDelete === 'restrict' ? { ...key, onDelete: 'no action' } : key,
+    ),
+  };
+}
 
 function adaptIndex(table: Table, index: TableIndex): TableIndex {
   if (index.unique && index.where !== undefined) {
@@ -68,20 +84,10 @@ export const mysqlSchema: SchemaDialect = {
   caseSensitiveColumns: false,
   foreignKeysBlockChanges: true,
   integerKeysCount: false,
+  hasTableSql: HAS_TABLE,
   introspect,
-  hasTable: async (session, name) => (await session.run(HAS_TABLE, [name])).length > 0,
-  adapt: (table) => ({
-    ...table,
-    comment: storable(table.comment),
-    charset: table.charset?.replace(/^utf8$/i, 'utf8mb3'),
-    collation: table.collation?.replace(/^utf8_/i, 'utf8mb3_'),
-    columns: table.columns.map((column) => ({ ...column, comment: storable(column.comment) })),
-    indexes: table.indexes.map((index) => adaptIndex(table, index)),
-    // InnoDB has one behaviour for both.
-    foreignKeys: table.foreignKeys.map((key) =>
-      key.onDelete === 'restrict' ? { ...key, onDelete: 'no action' } : key,
-    ),
-  }),
+  rulesOf,
+  adapt,
   canReference,
   write: (operations) => writeInPlace(operations, statements),
 };

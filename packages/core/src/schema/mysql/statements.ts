@@ -1,15 +1,14 @@
 import { INDEX_MARK } from '../names';
-import { fillsNulls, needsValue, type TableSettings } from '../planning/operation';
-import type { InPlaceStatements } from '../planning/write-steps';
+import { fillsNulls, needsValue, type TableSettings } from '../operation';
 import { words } from '../syntax';
 import type { Table, TableColumn, TableIndex } from '../table';
+import type { InPlaceStatements } from '../write-in-place';
 import { syntax } from './syntax';
 
 const COLLATED = /^(?:(?:var)?char|\w*text|enum|set)\b(?!.*\b(?:collate|character set|charset)\b)/i;
 
-const alter = (table: Table): string => `alter table ${syntax.table(table)}`;
 const modify = (table: Table, column: TableColumn): string =>
-  `${alter(table)} modify column ${define(column)}`;
+  `${syntax.alter(table)} modify column ${define(column)}`;
 
 function define(column: TableColumn): string {
   return words(
@@ -65,9 +64,9 @@ export const statements: InPlaceStatements = {
   alterTable: (table, settings) =>
     [(settings.charset ?? settings.collation) && `convert to ${encodingOf(settings)}`, settingsOf(settings)]
       .filter(Boolean)
-      .map((change) => `${alter(table)} ${change}`),
+      .map((change) => `${syntax.alter(table)} ${change}`),
   addColumn(table, column) {
-    const add = `${alter(table)} add column`;
+    const add = `${syntax.alter(table)} add column`;
     // Added in one step, a required column would be filled with zeros and empty text without a word.
     if (needsValue(column)) return [`${add} ${define({ ...column, nullable: true })}`, modify(table, column)];
     return [
@@ -83,12 +82,10 @@ export const statements: InPlaceStatements = {
       modify(table, to),
     ];
   },
-  renameColumn: (table, from, to) => [
-    `${alter(table)} rename column ${syntax.id(from.name)} to ${syntax.id(to.name)}`,
-  ],
-  addPrimaryKey: (table) => [`${alter(table)} add primary key ${syntax.ids(table.primaryKey)}`],
-  dropPrimaryKey: (table) => [`${alter(table)} drop primary key`],
-  createIndex: (table, index) => [`${alter(table)} add ${defineIndex(index)}`],
-  dropIndex: (table, { name }) => [`${alter(table)} drop index ${syntax.id(name)}`],
-  dropForeignKey: (table, name) => [`${alter(table)} drop foreign key ${syntax.id(name)}`],
+  renameColumn: (table, from, to) => [syntax.renameColumn(table, from.name, to.name)],
+  addPrimaryKey: (table) => [`${syntax.alter(table)} add primary key ${syntax.ids(table.primaryKey)}`],
+  dropPrimaryKey: (table) => [`${syntax.alter(table)} drop primary key`],
+  createIndex: (table, index) => [`${syntax.alter(table)} add ${defineIndex(index)}`],
+  dropIndex: (table, { name }) => [`${syntax.alter(table)} drop index ${syntax.id(name)}`],
+  dropForeignKey: (table, name) => [`${syntax.alter(table)} drop foreign key ${syntax.id(name)}`],
 };

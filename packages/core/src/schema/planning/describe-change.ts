@@ -1,6 +1,6 @@
+import { changesType, fillsNulls, type Operation, type Step } from '../operation';
 import { columnsOf, type TableColumn, tableLabel } from '../table';
 import type { SchemaChange } from '../types';
-import { changesType, fillsNulls, type Operation, type Step } from './operation';
 
 export function toChange(connection: string, { operation, sql }: Step): SchemaChange {
   const { kind, table } = operation;

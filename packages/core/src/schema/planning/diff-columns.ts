@@ -1,10 +1,10 @@
 import { InvalidValueError } from '../../errors';
+import { keepsValues } from '../data-loss';
 import type { WantedColumn, WantedTable } from '../mapping/wanted';
-import type { ColumnTypes, NativeType } from '../schema-dialect';
+import { changesType, fillsNulls, type Operation } from '../operation';
+import { type ColumnTypes, foldColumn, type NativeType } from '../schema-dialect';
 import { sameSet, type Table, type TableColumn } from '../table';
 import type { DiffContext } from './context';
-import { keepsValues } from './data-loss';
-import { changesType, fillsNulls, type Operation } from './operation';
 import { pairColumns } from './pair-columns';
 
 export interface ColumnDiff {
@@ -22,7 +22,7 @@ export async function diffColumns(
   existing: Table,
   table: WantedTable,
 ): Promise<ColumnDiff> {
-  const fold = (name: string): string => (context.dialect.caseSensitiveColumns ? name : name.toLowerCase());
+  const fold = (name: string): string => foldColumn(context.dialect, name);
   const pairs = await pairColumns(existing, table, {
     fold,
     hasType: (column, wanted) => hasType(context, column, wanted),

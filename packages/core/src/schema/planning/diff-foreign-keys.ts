@@ -1,10 +1,10 @@
 import type { WantedForeignKey, WantedTable } from '../mapping/wanted';
 import { FOREIGN_KEY_SUFFIX } from '../names';
+import type { Operation } from '../operation';
 import { columnsOf, findTable, type ForeignKey, sameSet, startsWith, type Table, tableKey } from '../table';
 import type { DiffContext } from './context';
 import type { ColumnDiff } from './diff-columns';
 import type { IndexDiff } from './diff-indexes';
-import type { Operation } from './operation';
 
 /** A managed table with all that changes in it, foreign keys aside. */
 export interface TableDiff {

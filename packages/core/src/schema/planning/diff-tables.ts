@@ -1,10 +1,10 @@
 import type { WantedTable } from '../mapping/wanted';
+import type { Operation, OperationOf, TableSettings } from '../operation';
 import { findTable, type Table, tableKey } from '../table';
 import type { DiffContext } from './context';
 import { diffColumns } from './diff-columns';
 import { diffForeignKeys, type TableDiff } from './diff-foreign-keys';
 import { diffIndexes } from './diff-indexes';
-import { type Operation, type OperationOf, type TableSettings } from './operation';
 
 /** The operations that turn the snapshot into the wanted tables, in no particular order. */
 export async function diffTables(context: DiffContext, tables: readonly WantedTable[]): Promise<Operation[]> {

@@ -5,9 +5,9 @@ import { quote, suggest } from '../../support/messages';
 import { schemaDialectOf } from '../dialects';
 import { schemasOf, wantedTables } from '../mapping/wanted-tables';
 import { Names } from '../names';
+import type { Step } from '../operation';
 import type { SchemaSession } from '../session';
 import { diffTables } from './diff-tables';
-import type { Step } from './operation';
 import { seedSequences } from './sequences';
 
 export interface SchemaSource {

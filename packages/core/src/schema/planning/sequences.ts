@@ -1,10 +1,11 @@
 import type { Connection } from '../../adapter/connection';
 import { schemaDialectOf } from '../dialects';
 import type { Counter, WantedTable } from '../mapping/wanted';
+import type { Operation, SeedSource } from '../operation';
+import { foldColumn } from '../schema-dialect';
 import { withSession } from '../session';
 import { findTable, tableKey } from '../table';
 import type { DiffContext } from './context';
-import type { Operation, SeedSource } from './operation';
 
 /** Gives each sequence that is new, or has lost its row, a value above every key in use. */
 export async function seedSequences(
@@ -36,13 +37,25 @@ export async function seedSequences(
   return operations;
 }
 
-/** Zero where the table is yet to be made. */
+/** Zero where the table or the column is yet to be made. Any other failure must not pass for an empty table. */
 function highestKey(connection: Connection, { table, column }: Counter['keys'][number]): Promise<bigint> {
-  const { syntax } = schemaDialectOf(connection);
+  const dialect = schemaDialectOf(connection);
+  const { syntax } = dialect;
   return withSession(connection, async (session) => {
-    const rows = await session.attempt<{ highest: string | number | null }>(
-      `select max(${syntax.id(column.column)}) as highest from ${syntax.table(table)}`,
+    const { tables, resolve } = await dialect.introspect(
+      session,
+      table.schema === undefined ? [] : [table.schema],
     );
-    return BigInt(rows?.[0].highest ?? 0);
+    const columns = findTable(tables, resolve(table))?.columns ?? [];
+    const [stored] = [column.column, column.field.renamedFrom].flatMap((wanted) =>
+      columns.filter(
+        ({ name }) => wanted !== undefined && foldColumn(dialect, name) === foldColumn(dialect, wanted),
+      ),
+    );
+    if (!stored) return 0n;
+    const [{ highest }] = await session.run<{ highest: string | number | null }>(
+      `select max(${syntax.id(stored.name)}) as highest from ${syntax.table(table)}`,
+    );
+    return BigInt(highest ?? 0);
   });
 }

@@ -50,3 +50,10 @@ select i.indrelid as oid, c.relname as name, i.indisunique as unique, m.amname a
 from pg_index i join pg_class c on c.oid = i.indexrelid join pg_am m on m.oid = c.relam
 where i.indrelid = any($1::oid[]) and not i.indisprimary
 order by c.relname`;
+
+/** The checks and triggers of the table that $1 names. */
+export const RULES = `
+select 'check' as kind, conname as name from pg_constraint where conrelid = $1::regclass and contype = 'c'
+union all
+select 'trigger', tgname from pg_trigger where tgrelid = $1::regclass and not tgisinternal
+order by kind, name`;

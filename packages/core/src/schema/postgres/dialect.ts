@@ -1,8 +1,10 @@
-import { writeInPlace } from '../planning/write-steps';
 import type { SchemaDialect } from '../schema-dialect';
+import { withoutStorageOptions } from '../table';
+import { writeInPlace } from '../write-in-place';
 import { comparisons } from './comparisons';
 import { introspect } from './introspect';
 import { locks } from './locks';
+import { rulesOf } from './rules';
 import { statements } from './statements';
 import { syntax } from './syntax';
 import { types } from './types';
@@ -21,17 +23,9 @@ export const postgresSchema: SchemaDialect = {
   caseSensitiveColumns: true,
   foreignKeysBlockChanges: true,
   integerKeysCount: false,
+  hasTableSql: HAS_TABLE,
   introspect,
-  hasTable: async (session, name) => (await session.run(HAS_TABLE, [name])).length > 0,
-  adapt: (table) => ({
-    ...table,
-    engine: undefined,
-    charset: undefined,
-    collation: undefined,
-    indexes: table.indexes.map((index) => ({
-      ...index,
-      columns: index.columns.map(({ column }) => ({ column })),
-    })),
-  }),
+  rulesOf,
+  adapt: withoutStorageOptions,
   write: (operations) => writeInPlace(operations, statements),
 };

@@ -1,12 +1,10 @@
-import { SchemaError } from '../../errors';
-import { quote } from '../../support/messages';
 import { groupBy } from '../../support/objects';
 import { INDEX_MARK, LIMIT_SUFFIX } from '../names';
 import type { SchemaSession } from '../session';
 import type { ForeignKey, ReferentialAction, Snapshot, Table, TableColumn, TableIndex } from '../table';
 import { syntax } from './syntax';
-import { declaresKey, parseTable, type TableSource } from './table-source';
-import { textOf, tokenize } from './tokens';
+import { clausesOf, declaresKey, parseTable, type TableSource } from './table-source';
+import { alike, textOf, tokenize } from './tokens';
 import { types } from './types';
 
 type Row<Text extends string, Count extends string = never> = Record<Text, string> & Record<Count, number>;
@@ -21,8 +19,6 @@ const TABLES =
 const INDEXES = `select l.name, l.origin, l."unique", l.partial, x.name as col, x."desc"
   from pragma_index_list(?) l, pragma_index_xinfo(l.name) x where x.key order by l.name, x.seqno`;
 const KEYS = 'select * from pragma_foreign_key_list(?) order by id desc, seq';
-
-const alike = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
 
 export async function introspect(session: SchemaSession): Promise<Snapshot> {
   const objects = await session.run<ObjectRow>(OBJECTS);
@@ -48,13 +44,6 @@ export async function introspect(session: SchemaSession): Promise<Snapshot> {
       return { schema, name };
     },
   };
-}
-
-export function checkNoSchema({ schema, name }: Table): void {
-  if (schema === undefined) return;
-  throw new SchemaError(
-    `SQLite has no schemas, so ${quote(name)} cannot be in ${quote(schema)}. Remove \`schema\`, or set \`manageSchema: false\` for an attached database.`,
-  );
 }
 
 function toView(name: string, columns: readonly ColumnRow[]): Table {
@@ -141,8 +130,7 @@ function toIndex(parts: readonly IndexRow[], objects: readonly ObjectRow[]): Tab
 function toForeignKey(parts: readonly KeyRow[], source: TableSource): ForeignKey {
   const [{ table, on_delete: onDelete, on_update: onUpdate }] = parts;
   const columns = parts.map(({ from }) => from);
-  const clauses = [...source.constraints, ...source.columns.flatMap((column) => column.clauses)];
-  const clause = clauses.find((candidate) => declaresKey(candidate, columns, table));
+  const clause = clausesOf(source).find((candidate) => declaresKey(candidate, columns, table));
   return {
     name: clause?.name ?? '',
     columns,

@@ -1,11 +1,19 @@
 import type { TableName } from '../../adapter/dialect';
 import { LIMIT_SUFFIX } from '../names';
-import { changesType, type Operation, ofKind } from '../planning/operation';
+import { changesType, type Operation, ofKind } from '../operation';
 import { words } from '../syntax';
 import { columnsOf, type Table, type TableColumn } from '../table';
 import { convertedValue, COUNTING_KEY, limitOf, valueRulesOf } from './statements';
 import { syntax } from './syntax';
-import { type Clause, type ColumnSource, declaresKey, parseTable, type TableSource } from './table-source';
+import {
+  type Clause,
+  clausesOf,
+  type ColumnSource,
+  declaresKey,
+  parseTable,
+  type TableSource,
+} from './table-source';
+import { alike } from './tokens';
 
 const SCRATCH = 'holloway_rebuild';
 const VALUE_RULES = ['not', 'null', 'default'];
@@ -21,7 +29,6 @@ export interface Rebuild {
 
 const clauseOf = (kind: string, text: string | false): Clause[] =>
   text ? [{ kind, text, name: '', columns: [] }] : [];
-const alike = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
 
 export function defineSource({ name, type, clauses }: ColumnSource): string {
   return words(syntax.id(name), type, ...clauses.map(({ text }) => text));
@@ -137,8 +144,9 @@ function replaceTable(
   values: readonly string[],
 ): string[] {
   const items = [...source.columns.map(defineSource), ...source.constraints.map(({ text }) => text)];
-  const clauses = [...source.constraints, ...source.columns.flatMap((column) => column.clauses)];
-  const counts = clauses.some(({ kind, text }) => kind === 'primary' && /\bautoincrement\b/i.test(text));
+  const counts = clausesOf(source).some(
+    ({ kind, text }) => kind === 'primary' && /\bautoincrement\b/i.test(text),
+  );
   const keepCount = `insert into sqlite_sequence (name, seq) select '${SCRATCH}', seq from sqlite_sequence where name = ${syntax.text(table.name)}`;
   return [
     syntax.createTable({ name: SCRATCH }, items, source.options),

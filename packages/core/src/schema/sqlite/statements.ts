@@ -1,8 +1,8 @@
 import { CONVERTED_TYPES } from '../../adapter/sqlite/convert';
+import { keepsValues } from '../data-loss';
 import { integerRange } from '../integer-ranges';
 import { INDEX_MARK, LIMIT_SUFFIX } from '../names';
-import { keepsValues } from '../planning/data-loss';
-import { fillsNulls } from '../planning/operation';
+import { fillsNulls } from '../operation';
 import { words } from '../syntax';
 import { columnsOf, type ForeignKey, type Table, type TableColumn, type TableIndex } from '../table';
 import { syntax } from './syntax';

@@ -109,3 +109,8 @@ export function declaresKey(clause: Clause, columns: readonly string[], target: 
     JSON.stringify(clause.columns) === listed
   );
 }
+
+/** Those of the table and those of its columns. */
+export function clausesOf({ constraints, columns }: TableSource): Clause[] {
+  return [...constraints, ...columns.flatMap(({ clauses }) => clauses)];
+}

@@ -55,3 +55,8 @@ export function canonical(sql: string): string {
     .map(({ text }) => (text.startsWith("'") ? text : unquote(text).toLowerCase()))
     .join(' ');
 }
+
+/** SQLite ignores case in names and keywords. */
+export function alike(a: string, b: string): boolean {
+  return a.toLowerCase() === b.toLowerCase();
+}

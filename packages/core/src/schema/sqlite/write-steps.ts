@@ -1,18 +1,14 @@
 import { groupBy } from '../../support/objects';
 import { fitName } from '../names';
-import { type Operation, ofKind, type Step } from '../planning/operation';
-import { seedStatements } from '../planning/write-steps';
-import { findTable, type Snapshot, type Table } from '../table';
+import { type Operation, ofKind, type Step } from '../operation';
+import { seedStatements } from '../seed-statements';
+import { findTable, type Snapshot } from '../table';
 import { defineSource, rebuild, type StoredName } from './rebuild';
 import { createIndex, createTable, define } from './statements';
 import { syntax } from './syntax';
 import { type ColumnSource, parseTable, type TableSource } from './table-source';
+import { alike } from './tokens';
 import { types } from './types';
-
-const alter = (table: Table): string => `alter table ${syntax.table(table)}`;
-const rename = (table: Table, from: string, to: string): string =>
-  `${alter(table)} rename column ${syntax.id(from)} to ${syntax.id(to)}`;
-const drop = (table: Table, column: string): string => `${alter(table)} drop column ${syntax.id(column)}`;
 
 /** ALTER TABLE can only rename, drop, and add a column with a constant default. */
 function needsRebuild(operation: Operation): boolean {
@@ -37,7 +33,7 @@ export function writeSteps(operations: readonly Operation[], snapshot: Snapshot)
   const renames = ofKind(operations, 'renameColumn');
   const storedName: StoredName = (table, column) => {
     const own = renames.filter((operation) => operation.table.name === table.name);
-    const isTaken = own.some(({ from }) => from.name.toLowerCase() === column.toLowerCase());
+    const isTaken = own.some(({ from }) => alike(from.name, column));
     return (
       own.find(({ to }) => to.name === column)?.from.name ??
       (isTaken ? fitName(column, '_holloway_new') : column)
@@ -66,24 +62,32 @@ export function writeSteps(operations: readonly Operation[], snapshot: Snapshot)
     const { table, from, to } = operation;
     const names = [[from.name, to.name]];
     const heir = ofKind(operations, 'addColumn').find(
-      (added) => added.table === table && added.column.name.toLowerCase() === from.name.toLowerCase(),
+      (added) => added.table === table && alike(added.column.name, from.name),
     )?.column;
     if (heir && rebuilt.has(table.name)) names.push([storedName(table, heir.name), heir.name]);
     add(
       operation,
-      names.map(([old, name]) => rename(table, old, name)),
-      names.reverse().map(([old, name]) => rename(table, name, old)),
+      names.map(([old, name]) => syntax.renameColumn(table, old, name)),
+      names.reverse().map(([old, name]) => syntax.renameColumn(table, name, old)),
     );
   }
   for (const operation of ofKind(operations, 'addColumn').filter(({ table }) => !rebuilt.has(table.name))) {
     const { table, column } = operation;
-    add(operation, [`${alter(table)} add column ${define(column)}`], [drop(table, column.name)]);
+    add(
+      operation,
+      [`${syntax.alter(table)} add column ${define(column)}`],
+      [syntax.dropColumn(table, column.name)],
+    );
   }
   for (const operation of ofKind(operations, 'dropColumn')) {
     const { table, column } = operation;
     const { columns } = rebuilt.get(table.name) ?? parseTable(table.source as string);
     const source = columns.find(({ name }) => name === column.name) as ColumnSource;
-    add(operation, [drop(table, column.name)], [`${alter(table)} add column ${defineSource(source)}`]);
+    add(
+      operation,
+      [syntax.dropColumn(table, column.name)],
+      [`${syntax.alter(table)} add column ${defineSource(source)}`],
+    );
   }
   for (const operation of ofKind(operations, 'createTable')) {
     const { table } = operation;

@@ -1,6 +1,6 @@
-import type { BuiltInSpec } from '../../fields/codec';
-import { integerRange } from '../integer-ranges';
-import { splitType } from '../syntax';
+import type { BuiltInSpec } from '../fields/codec';
+import { integerRange } from './integer-ranges';
+import { splitType } from './syntax';
 
 const TEXT = ['string', 'enum', 'text', 'simpleArray', 'arrayOf'];
 const INSTANTS = ['dateTime', 'dateTimeTz'];

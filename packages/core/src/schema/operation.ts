@@ -1,5 +1,5 @@
-import type { TableName } from '../../adapter/dialect';
-import type { ForeignKey, Table, TableColumn, TableIndex } from '../table';
+import type { TableName } from '../adapter/dialect';
+import type { ForeignKey, Table, TableColumn, TableIndex } from './table';
 
 export type TableSettings = Pick<Table, 'comment' | 'engine' | 'charset' | 'collation'>;
 
@@ -49,4 +49,10 @@ export function fillsNulls(from: TableColumn, to: TableColumn): boolean {
 /** Only an empty table has a value for it in every row. */
 export function needsValue(column: TableColumn): boolean {
   return !column.nullable && column.default === undefined && !column.autoIncrement;
+}
+
+/** It fails if an existing row has no value for its column. */
+export function lacksValues(operation: Operation): boolean {
+  if (operation.kind === 'addColumn') return needsValue(operation.column);
+  return operation.kind === 'alterColumn' && operation.from.nullable && needsValue(operation.to);
 }

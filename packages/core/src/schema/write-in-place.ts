@@ -1,6 +1,7 @@
-import type { Syntax } from '../syntax';
-import type { Table, TableColumn, TableIndex } from '../table';
 import { type Operation, type OperationOf, ofKind, type Step, type TableSettings } from './operation';
+import { seedStatements } from './seed-statements';
+import type { Syntax } from './syntax';
+import { type Table, type TableColumn, type TableIndex, tableKey } from './table';
 
 /** The statements of a database that alters tables in place. A counting column is added with its primary key. */
 export interface InPlaceStatements {
@@ -62,7 +63,6 @@ function inOrder(operations: readonly Operation[]): Operation[] {
 function write(operation: Operation, statements: InPlaceStatements, all: readonly Operation[]): string[][] {
   const { syntax } = statements;
   const { table } = operation;
-  const alter = `alter table ${syntax.table(table)}`;
   const pair = (forwards: boolean, make: string[], remove: string[]): string[][] =>
     forwards ? [make, remove] : [remove, make];
 
@@ -77,7 +77,7 @@ function write(operation: Operation, statements: InPlaceStatements, all: readonl
     case 'addColumn':
     case 'dropColumn':
       return pair(operation.kind === 'addColumn', statements.addColumn(table, operation.column), [
-        `${alter} drop column ${syntax.id(operation.column.name)}`,
+        syntax.dropColumn(table, operation.column.name),
       ]);
     case 'alterColumn':
     case 'renameColumn': {
@@ -90,7 +90,7 @@ function write(operation: Operation, statements: InPlaceStatements, all: readonl
       return [statements.addPrimaryKey(table), statements.dropPrimaryKey(table)];
     case 'dropPrimaryKey': {
       const renames = ofKind(all, 'renameColumn').filter(
-        (other) => other.table.name === table.name && other.table.schema === table.schema,
+        (other) => tableKey(other.table) === tableKey(table),
       );
       const primaryKey = table.primaryKey.map(
         (name) => renames.find(({ from }) => from.name === name)?.to.name ?? name,
@@ -111,28 +111,11 @@ function write(operation: Operation, statements: InPlaceStatements, all: readonl
       const { kind, key } = operation;
       return pair(
         kind === 'addForeignKey',
-        [`${alter} add ${syntax.foreignKey(key)}`],
+        [`${syntax.alter(table)} add ${syntax.foreignKey(key)}`],
         statements.dropForeignKey(table, key.name),
       );
     }
     case 'seedSequence':
       return [seedStatements(syntax, operation), []];
   }
-}
-
-export function seedStatements(
-  syntax: Syntax,
-  { table, column, sources }: OperationOf<'seedSequence'>,
-): string[] {
-  const [name, counter] = [syntax.table(table), syntax.id(column.name)];
-  return [
-    `insert into ${name} (${counter}) select 0 from (select count(*) as n from ${name}) as existing where n = 0`,
-    ...sources.map((source) => {
-      const highest =
-        'highest' in source
-          ? source.highest
-          : `(select max(${syntax.id(source.column)}) from ${syntax.table(source.table)})`;
-      return `update ${name} set ${counter} = ${highest} where ${counter} < ${highest}`;
-    }),
-  ];
 }
