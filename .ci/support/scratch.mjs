@@ -1,18 +1,10 @@
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { root } from '../../scripts/workspace.mjs';
+import { readJson, root } from '../../scripts/workspace.mjs';
 
 /** What a user's tsconfig.json would hold. */
-export const userCompilerOptions = {
-  target: 'es2022',
-  module: 'node16',
-  strict: true,
-  skipLibCheck: true,
-  types: ['node'],
-  experimentalDecorators: true,
-  emitDecoratorMetadata: true,
-};
+export const userCompilerOptions = readJson(root, 'test-support/user-compiler-options.json');
 
 /** Removed when the process ends. */
 export function emptyFolder() {

@@ -7,7 +7,9 @@ import { table } from '../report.mjs';
 
 const ENTITIES = 200;
 const QUERIES = 500;
-const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+const require = createRequire(import.meta.url);
+const tsc = require.resolve('typescript/bin/tsc');
+const compilerOptions = require('../../test-support/user-compiler-options.json');
 
 const HOLLOWAY = {
   folder: join(import.meta.dirname, '../dist/large-model'),
@@ -89,15 +91,6 @@ function project({ folder }, name, sources) {
   mkdirSync(folder, { recursive: true });
   writeFileSync(join(folder, 'package.json'), '{ "type": "commonjs" }');
   for (const [file, source] of Object.entries(sources)) writeFileSync(join(folder, file), source);
-  const compilerOptions = {
-    target: 'es2022',
-    module: 'node16',
-    strict: true,
-    skipLibCheck: true,
-    types: ['node'],
-    experimentalDecorators: true,
-    emitDecoratorMetadata: true,
-  };
   writeFileSync(join(folder, name), JSON.stringify({ compilerOptions, files: Object.keys(sources) }));
   return join(folder, name);
 }

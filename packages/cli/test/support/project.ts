@@ -11,6 +11,9 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
+import LEGACY_DECORATORS from '@test/user-compiler-options.json';
+
+export { LEGACY_DECORATORS };
 
 export const ROOT = resolve(__dirname, '../../../..');
 export const BIN = join(ROOT, 'packages/cli/bin/holloway.js');
@@ -22,16 +25,6 @@ export interface Outcome {
   stdout: string;
   stderr: string;
 }
-
-export const LEGACY_DECORATORS = {
-  target: 'es2022',
-  module: 'node16',
-  strict: true,
-  skipLibCheck: true,
-  types: ['node'],
-  experimentalDecorators: true,
-  emitDecoratorMetadata: true,
-};
 
 const directories: string[] = [];
 
