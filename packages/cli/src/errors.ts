@@ -1,8 +1,3 @@
-/** These are documented, so scripts rely on them. */
-export const EXIT = { ok: 0, failed: 1, usage: 2 } as const;
-
-export type ExitCode = (typeof EXIT)[keyof typeof EXIT];
-
 /** Something that the user can put right. It is shown as one line, without a stack. */
 export class CommandError extends Error {
   override readonly name: string = 'CommandError';

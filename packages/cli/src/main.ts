@@ -4,15 +4,19 @@ import { inspect } from 'node:util';
 import { helpFor } from './command-line/help';
 import { parseCommandLine } from './command-line/parse';
 import type * as commands from './commands/run-command';
-import { codeOf, CommandError, EXIT, type ExitCode, messageOf, UsageError } from './errors';
+import { codeOf, CommandError, messageOf, UsageError } from './errors';
 import { Loader } from './loading/loader';
 import { findUp } from './loading/source-files';
 import { note, print } from './output';
 
+/** These are documented, so scripts rely on them. */
+const EXIT = { ok: 0, failed: 1, usage: 2 };
+
 const CONFIG_FILES = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'].map((type) => `holloway.config.${type}`);
 
 /** Runs the command line and ends the process, whatever the user's files have left open. */
-export async function main(args = process.argv.slice(2)): Promise<void> {
+export async function main(): Promise<void> {
+  const args = process.argv.slice(2);
   const streams = [process.stdout, process.stderr];
   // A reader such as `head` may leave early; a migration must still run to its end.
   for (const stream of streams) {
@@ -27,18 +31,21 @@ export async function main(args = process.argv.slice(2)): Promise<void> {
     );
     process.exitCode = EXIT.failed;
   });
-  const code = await run(args).catch((error: unknown) => report(error, args.includes('--verbose')));
+  const code = await run(args).then(
+    () => EXIT.ok,
+    (error: unknown) => report(error, args.includes('--verbose')),
+  );
   await Promise.all(streams.map((stream) => new Promise((flushed) => stream.write('', flushed))));
   process.exit(code);
 }
 
-async function run(args: string[]): Promise<ExitCode> {
+async function run(args: string[]): Promise<void> {
   const request = parseCommandLine(args);
   if (request.kind !== 'command') {
     // eslint-disable-next-line @typescript-eslint/no-require-imports
     const { version } = require('../package.json') as { version: string };
     print(request.kind === 'help' ? helpFor(request.topic) : version);
-    return EXIT.ok;
+    return;
   }
   const { command, argument, flags } = request;
   const configFile = givenFile('--config', flags.config) ?? findUp(process.cwd(), CONFIG_FILES);
@@ -56,7 +63,7 @@ function givenFile(option: string, path: string | undefined): string | undefined
   throw new CommandError(`${option} names ${path}, but there is no such file.`);
 }
 
-function report(thrown: unknown, verbose: boolean): ExitCode {
+function report(thrown: unknown, verbose: boolean): number {
   // Core wraps a migration that would not load in advice for those who run it without this command.
   const cause = (thrown as Error | undefined)?.cause;
   const error = cause instanceof CommandError ? cause : thrown;

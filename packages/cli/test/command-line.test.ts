@@ -34,6 +34,7 @@ describe('the command line', () => {
     [['schema', 'sync', '--url', ''], /--url needs a value/],
     [['schema', 'sync', '--url', '--dry-run'], /--url needs a value/],
     [['schema', 'sync', '--url', 'sqlite:a', '--url', 'sqlite:b'], /given twice/],
+    [['migrate', 'up', '-v'], /-v is --version.*--verbose/],
     [['migrate', 'down', '2'], /takes options only/],
     [['migrate', 'down', '--steps', '1.5'], /whole number/],
     [['migrate', 'down', '--steps', '0'], /whole number/],

@@ -130,6 +130,22 @@ describe.each(['commonjs', 'module'])('a config in a project of type %s', (type)
     expect(await create({ ...sources, 'holloway.config.js': config }).output('diagram')).toBe(BLOG);
   });
 
+  it("tells Holloway's types from its values, in decorated signatures and in exports", async () => {
+    const project = create({
+      'holloway.config.ts': `
+        import { Holloway, Query, sql } from '@holloway/core';
+        import { Field, Mapper } from '@holloway/decorators';
+        export { HollowayConfig } from '@holloway/cli';
+        const injected: MethodDecorator = () => {};
+        @Mapper() class Note {
+          @Field({ primary: true, default: sql\`1\` }) id!: number;
+          @injected use(orm: Holloway, query: Query<Note>) {}
+        }
+        export default { mappers: [Note] };`,
+    });
+    expect(await project.output('diagram')).toBe(NOTES);
+  });
+
   it("names the place of a mistake in the user's code", async () => {
     const project = create({ 'holloway.config.ts': "import './src/bad.js';", 'src/bad.ts': '\nconst a = ;' });
     expectOneLineError(await project.holloway('diagram'), /src.bad\.ts:2:11: Expression expected/);
@@ -241,7 +257,7 @@ describe('a config', () => {
     ["export default () => { throw new Error('vault is locked'); };", /vault is locked/],
     ['export default new Promise(() => {});', /never ends/],
   ])('gets a one-line error for: %s', async (config, message) => {
-    expectOneLineError(await withConfig(config).holloway('diagram'), message);
+    expectOneLineError(await withConfig(config, 'holloway.config.mjs').holloway('diagram'), message);
   });
 
   it('gets a one-line error when it, or its tsconfig, is missing or broken', async () => {
@@ -258,6 +274,7 @@ describe('a config', () => {
   it('takes the URL from --url, then from the config, then from DATABASE_URL', async () => {
     const project = withConfig(
       `${IMPORTED_NOTE} export default { url: process.env.OWN_URL, mappers: [note] };`,
+      'holloway.config.mjs',
     );
     const databases = () => project.list('.').filter((name) => name.endsWith('.db'));
     expectOneLineError(await project.holloway('schema', 'sync'), /DATABASE_URL/);

@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { describeEachDatabase } from '@test/databases';
 import { adopt } from './support/adopt';
 import { expectOneLineError, Project } from './support/project';
@@ -176,6 +175,36 @@ describeEachDatabase('introspect', (database) => {
     expect(warnings).toMatch(/"parts": ON UPDATE CASCADE on "thing_id" cannot be declared/);
   });
 
+  it('reports the checks and triggers that it leaves out', async () => {
+    const trigger = {
+      sqlite: ['create trigger audit after insert on stock begin select 1; end'],
+      postgres: [
+        "create function noop() returns trigger language plpgsql as 'begin return new; end'",
+        'create trigger audit before insert on stock for each row execute function noop()',
+      ],
+      mysql: ['create trigger audit before insert on stock for each row set new.n = new.n'],
+    }[database.name];
+    const url = await filled(
+      `create table stock (id ${key}, n int, m int check (m < 9), doc json, parent_id int,
+        constraint in_stock check (n >= 0), constraint n_and_m check (n < m), ${refers('parent_id', 'stock')})`,
+      ...trigger,
+    );
+    const { stdout, stderr } = await new Project().holloway(
+      'introspect',
+      '--url',
+      url,
+      '-o',
+      'out',
+      '--dry-run',
+    );
+    const unnamed = { sqlite: 'check (m < 9)', postgres: 'stock_m_check', mysql: 'm' }[database.name];
+    const rules = [`check "${unnamed}"`, 'check "in_stock"', 'check "n_and_m"', 'trigger "audit"'];
+    expect(stderr.match(/(?<=^warning: "stock": The ).*(?= cannot be declared)/gm)?.sort()).toEqual(
+      rules.sort(),
+    );
+    expect(stdout).toContain(' * The trigger "audit" cannot be declared');
+  });
+
   if (database.name === 'sqlite') {
     it('leaves out, and leaves alone, what no mapper can hold', async () => {
       const long = 'x'.repeat(70);
@@ -194,15 +223,6 @@ describeEachDatabase('introspect', (database) => {
       expect(warnings).toMatch(/"a_id" has no relation: B\.aId \(text\) cannot point at A\.id/);
       expect(warnings).toMatch(/"gone_id" has no relation/);
       expect(project.read('entities/c.ts')).toContain('b?: Rel<B> | null;');
-    });
-
-    it('creates no database file for a mistyped path', async () => {
-      const project = new Project();
-      expectOneLineError(
-        await project.holloway('introspect', '--url', 'sqlite:typo.db', '-o', 'out'),
-        /typo\.db/,
-      );
-      expect([existsSync(project.path('typo.db')), existsSync(project.path('out'))]).toEqual([false, false]);
     });
   }
 

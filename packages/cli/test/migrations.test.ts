@@ -2,11 +2,12 @@ import { describeEachDatabase } from '@test/databases';
 import { expectOneLineError, Project } from './support/project';
 import { run } from './support/sql';
 
-function notes(fields: string, settings = '') {
+/** It is also valid JavaScript, which spares a command the loading of TypeScript. */
+function notes(fields: string, settings = '', options = '') {
   return `
-    import { Field, Mapper } from '@holloway/decorators';
-    @Mapper() class Note { @Field({ primary: true }) id!: number; ${fields} }
-    export default { mappers: [Note], ${settings} };`;
+    import { defineMapper } from '@holloway/core';
+    const note = defineMapper(class Note {}, { fields: { id: { type: 'integer', primary: true }, ${fields} }, ${options} });
+    export default { mappers: [note], ${settings} };`;
 }
 
 function creating(table: string) {
@@ -16,11 +17,14 @@ function creating(table: string) {
     export const down: Migration['down'] = (db) => db.schema.dropTable('${table}').execute();`;
 }
 
-const TITLE = '@Field() title!: string;';
-const BODY = "@Field('text', { nullable: true }) body!: string | null;";
+const TITLE = "title: 'string',";
+const BODY = "body: { type: 'text', nullable: true },";
 const MATCHES = 'The database matches the mappers.\n';
 
 describeEachDatabase('the schema and migrate commands', (database) => {
+  // Each module format is tried with each language, without trying each on every database.
+  const type = database.name === 'postgres' ? 'commonjs' : 'module';
+
   async function create(files: object) {
     const project = new Project({ ...files });
     const url = await database.create();
@@ -31,14 +35,14 @@ describeEachDatabase('the schema and migrate commands', (database) => {
   }
 
   it('syncs, and loses data only with consent', async () => {
-    const { project, url } = await create({ 'holloway.config.ts': notes(TITLE) });
+    const { project, url } = await create({ 'holloway.config.mjs': notes(TITLE) });
     expect(await project.output('schema', 'sync', '--dry-run')).toMatch(/^create table .notes.[^]*;$/im);
     expect(await project.output('schema', 'diff')).toMatch(/^[^\n]*notes[^\n]*\n$/);
     const synced = await project.holloway('schema', 'sync');
     expect(synced).toEqual({ code: 0, stdout: 'Made 1 change.\n', stderr: expect.stringContaining('notes') });
     await run(url, "insert into notes values (1, 'kept')");
 
-    project.write({ 'holloway.config.ts': notes(BODY) });
+    project.write({ 'holloway.config.mjs': notes(BODY) });
     const refused = await project.holloway('schema', 'sync');
     expectOneLineError(refused, /1 change can lose data.*--allow-data-loss/);
     expect(refused.stdout).toMatch(/title.*\[can lose data\]/);
@@ -51,15 +55,15 @@ describeEachDatabase('the schema and migrate commands', (database) => {
 
   it('generates, applies, checks and reverts migrations', async () => {
     const config = (fields: string) => ({
-      'holloway.config.ts': notes(fields, "migrations: { directory: 'db' }"),
+      'holloway.config.mjs': notes(fields, "migrations: { directory: 'db' }"),
     });
     const { project, url, states } = await create({
-      'package.json': { type: database.name === 'postgres' ? 'commonjs' : 'module' },
+      'package.json': { type },
       ...config(TITLE),
     });
     expect(await project.output('migrate', 'generate', '--dry-run')).toMatch(/create table/i);
     expect(await project.output('migrate', 'generate', '../add notes')).toMatch(
-      /^Wrote db.\d{14}_add_notes\.ts\n$/,
+      /^Wrote db.\d{14}_add_notes\.js\n$/,
     );
     expectOneLineError(await project.holloway('migrate', 'generate'), /1 migration is pending/);
     expectOneLineError(await project.holloway('migrate', 'check'), /1 migration is pending/);
@@ -81,19 +85,33 @@ describeEachDatabase('the schema and migrate commands', (database) => {
     expect(drift.stdout).toMatch(/^drift .*body/);
     await project.output('migrate', 'generate', 'add_body');
     await project.output('migrate', 'generate', 'blank', '--empty');
-    await project.tsc('--noEmit');
     await project.output('migrate', 'up');
     expect(await project.output('migrate', 'generate')).toMatch(/matches the mappers/);
     expect(project.list('db').map((name) => name.slice(15))).toEqual([
-      'add_notes.ts',
-      'add_body.ts',
-      'blank.ts',
+      'add_notes.js',
+      'add_body.js',
+      'blank.js',
     ]);
 
     await project.output('migrate', 'down', '--steps', '2');
     expect(await states()).toEqual(['applied', 'pending', 'pending']);
     expect(await run(url, 'select * from notes')).toEqual([{ id: 1, title: 'kept' }]);
   });
+
+  it('generates TypeScript that type-checks and runs, beside a TypeScript config', async () => {
+    const { project, url } = await create({
+      'package.json': { type },
+      'holloway.config.ts': notes(TITLE),
+    });
+    expect(await project.output('migrate', 'generate')).toMatch(/_migration\.ts\n$/);
+    await project.output('migrate', 'generate', '--empty');
+    await project.tsc('--noEmit');
+    expect(await project.output('migrate', 'up')).toMatch(/Applied 2 migrations/);
+    expect(await run(url, 'select id, title from notes')).toEqual([]);
+  });
+
+  // The rest does not depend on the kind of database.
+  if (database.name !== 'sqlite') return;
 
   it('runs hand-written migrations of every kind of file, with no config', async () => {
     const { project, url, states } = await create({
@@ -135,12 +153,10 @@ describeEachDatabase('the schema and migrate commands', (database) => {
     expectOneLineError(await project.holloway('migrate', 'up'), /2_again\.ts:1:20/);
   });
 
-  if (database.name !== 'sqlite') return;
-
   it('keeps the migrations of a named connection apart', async () => {
-    const config = notes(TITLE, "connections: { archive: { url: 'sqlite:archive.db' } }");
+    const archive = "connections: { archive: { url: 'sqlite:archive.db' } }";
     const { project, states } = await create({
-      'holloway.config.ts': config.replace('@Mapper()', "@Mapper({ connection: 'archive' })"),
+      'holloway.config.mjs': notes(TITLE, archive, "connection: 'archive'"),
     });
     expect(await project.output('schema', 'diff')).toMatch(/^archive: /);
     expect(await project.output('migrate', 'generate', '--connection', 'archive')).toMatch(
@@ -174,7 +190,7 @@ describeEachDatabase('the schema and migrate commands', (database) => {
 
   it('does not pass a check, or a deploy, whose directory is missing', async () => {
     const { project } = await create({
-      'holloway.config.ts': notes('', "migrations: { directory: 'typo' }"),
+      'holloway.config.mjs': notes('', "migrations: { directory: 'typo' }"),
     });
     await project.output('schema', 'sync');
     expectOneLineError(await project.holloway('migrate', 'check'), /typo/);

@@ -45,7 +45,6 @@ export const COMMON_OPTIONS: OptionHelp = {
   tsconfig: 'Compile every file with this tsconfig.json, not the nearest one',
   verbose: 'Show the stack and the cause of an error',
   help: 'Show help',
-  version: 'Show the version',
 };
 
 const EVERY_CONNECTION = { connection: 'Only this connection; by default all of them' };

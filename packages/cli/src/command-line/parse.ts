@@ -31,7 +31,11 @@ interface OptionToken {
 export function parseCommandLine(args: string[]): Request {
   // Not strict, because Node's own messages run to several lines and do not know the command.
   const { values, positionals, tokens } = parseArgs({ args, options: OPTIONS, strict: false, tokens: true });
-  if (values.version) return { kind: 'version' };
+  if (values.version) {
+    if (positionals.length === 0) return { kind: 'version' };
+    // Whoever takes -v for "verbose" must not see a command succeed that never ran.
+    throw new UsageError('-v is --version, which takes no command. For more about an error, use --verbose.');
+  }
   const wantsHelp = values.help !== undefined || positionals[0] === 'help';
   const words = positionals[0] === 'help' ? positionals.slice(1) : positionals;
   const command = COMMAND_NAMES.find((name) => name.split(' ').every((word, at) => words[at] === word));

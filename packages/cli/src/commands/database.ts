@@ -1,9 +1,11 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { type ConnectionOptions, type ConnectOptions, Holloway, type MapperDefinition } from '@holloway/core';
-import { DEFAULT_CONNECTION, suggest } from '@holloway/core/internal';
+import { databaseFileOf, DEFAULT_CONNECTION, suggest } from '@holloway/core/internal';
 import type { Flags } from '../command-line/commands';
 import type { HollowayConfig } from '../config';
 import { CommandError } from '../errors';
-import { withProgress } from '../output';
+import { note, withProgress } from '../output';
 
 export function connectionNames(config: HollowayConfig): string[] {
   return [DEFAULT_CONNECTION, ...Object.keys(config.connections ?? {})];
@@ -16,6 +18,11 @@ export function chosenConnection(config: HollowayConfig, { connection = DEFAULT_
   throw new CommandError(
     `The config has no connection ${JSON.stringify(connection)}. ${suggest(connection, known)}`,
   );
+}
+
+/** The connection that --connection names, or else all of them. */
+export function chosenConnections(config: HollowayConfig, flags: Flags): string[] {
+  return flags.connection ? [chosenConnection(config, flags)] : connectionNames(config);
 }
 
 /** Schema work belongs on the primary, and may take longer than the application lets a query take. */
@@ -32,29 +39,50 @@ export function connectionOptions(config: HollowayConfig, flags: Flags, name: st
         : `The connection ${JSON.stringify(name)} has no \`url\`. Is its environment variable set?`,
     );
   }
-  const { pool, preparedStatements, returning, driverOptions } = given;
-  return { url, pool, preparedStatements, returning, driverOptions };
+  const { pool, preparedStatements, driverOptions } = given;
+  return { url, pool, preparedStatements, driverOptions };
 }
 
+/** The SQLite file that connecting would create. */
+export function missingFileOf({ url }: ConnectionOptions): string | undefined {
+  const file = databaseFileOf(url);
+  return file === undefined || existsSync(file) ? undefined : resolve(file);
+}
+
+/** For a command with nothing to put into a new file. Before the first migration it is normal that there is none. */
+export function withoutCreating(options: ConnectionOptions): ConnectionOptions {
+  const file = missingFileOf(options);
+  if (file === undefined) return options;
+  note(`warning: ${file} does not exist, so it counts as an empty database.`);
+  const driverOptions = { ...options.driverOptions, readonly: false, fileMustExist: false };
+  return { ...options, url: 'sqlite::memory:', driverOptions };
+}
+
+/** Every connection, with the mappers. Only those in `changed` may get a new file. */
 export function registryOptions(
   config: HollowayConfig,
   flags: Flags,
   mappers: readonly MapperDefinition[],
+  changed: readonly string[] = [],
 ): ConnectOptions {
+  const optionsOf = (name: string): ConnectionOptions => {
+    const options = connectionOptions(config, flags, name);
+    return changed.includes(name) ? options : withoutCreating(options);
+  };
   const [main, ...others] = connectionNames(config);
   return {
-    ...connectionOptions(config, flags, main),
-    connections: Object.fromEntries(others.map((name) => [name, connectionOptions(config, flags, name)])),
+    ...optionsOf(main),
+    connections: Object.fromEntries(others.map((name) => [name, optionsOf(name)])),
     naming: config.naming,
     mappers,
   };
 }
 
 export async function withOrm<Result>(
-  options: ConnectOptions,
+  options: ConnectOptions | ConnectionOptions,
   work: (orm: Holloway) => Promise<Result>,
 ): Promise<Result> {
-  const orm = await withProgress('connecting', () => Holloway.connect(options));
+  const orm = await withProgress('connecting', () => Holloway.connect({ mappers: [], ...options }));
   try {
     return await work(orm);
   } finally {

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { describeModels } from '../diagram/describe-models';
 import { toMermaid } from '../diagram/mermaid';
-import { CommandError, EXIT, type ExitCode } from '../errors';
+import { CommandError } from '../errors';
 import { offlineCatalog } from '../offline-catalog';
 import { print } from '../output';
 import { connectionNames } from './database';
@@ -11,14 +11,14 @@ import { definitionsOf, readConfig } from './read-config';
 
 const ONLY_A_DIAGRAM = /^\s*(?:(?:```mermaid\s+)?erDiagram\s[^`]*(?:```\s*)?)?$/;
 
-export async function diagram(invocation: Invocation): Promise<ExitCode> {
+export async function diagram(invocation: Invocation): Promise<void> {
   const { out, force } = invocation.flags;
   const config = await readConfig(invocation);
   const catalog = offlineCatalog(definitionsOf(config, invocation), connectionNames(config), config.naming);
   const text = toMermaid(describeModels(catalog.models, catalog.pivots));
   if (out === undefined) {
     print(text);
-    return EXIT.ok;
+    return;
   }
   if (!force && existsSync(out) && !ONLY_A_DIAGRAM.test(readFileSync(out, 'utf8'))) {
     throw new CommandError(`${out} holds more than a diagram. Choose another --out, or add --force.`);
@@ -26,5 +26,4 @@ export async function diagram(invocation: Invocation): Promise<ExitCode> {
   mkdirSync(dirname(out), { recursive: true });
   writeFileSync(out, /\.(md|mdx|markdown)$/i.test(out) ? `\`\`\`mermaid\n${text}\n\`\`\`\n` : `${text}\n`);
   print(`Wrote ${out}`);
-  return EXIT.ok;
 }

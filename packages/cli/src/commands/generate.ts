@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { generateMigration, registryOf } from '@holloway/core/internal';
+import { join } from 'node:path';
+import { generateMigration, type MigrationFormat, registryOf } from '@holloway/core/internal';
 import type { HollowayConfig } from '../config';
-import { CommandError, EXIT, type ExitCode, UsageError } from '../errors';
+import { CommandError, UsageError } from '../errors';
 import { declaredFormat, isTypeScript } from '../loading/source-files';
 import { note, print, withProgress } from '../output';
 import { count, shortPath } from '../text';
@@ -12,11 +12,9 @@ import type { Invocation } from './invocation';
 import { type MigrationFiles, migrationFiles, orNone } from './migration-source';
 import { definitionsOf, readConfig } from './read-config';
 
-type Format = 'ts' | 'esm' | 'cjs';
-
 const LONGEST_TITLE = 50;
 
-const BLANK: Readonly<Record<Format, string>> = {
+const BLANK: Readonly<Record<MigrationFormat, string>> = {
   ts: `import type { Migration } from '@holloway/core';
 
 export const up: Migration['up'] = async (_db) => {};
@@ -27,7 +25,7 @@ export const down: Migration['down'] = async (_db) => {};
   cjs: 'exports.up = async (db) => {};\n\nexports.down = async (db) => {};\n',
 };
 
-export async function generate(invocation: Invocation): Promise<ExitCode> {
+export async function generate(invocation: Invocation): Promise<void> {
   const { flags, argument = 'migration', configFile } = invocation;
   const title = titleOf(argument);
   const config = await readConfig(invocation);
@@ -45,18 +43,17 @@ export async function generate(invocation: Invocation): Promise<ExitCode> {
       files.directory,
       `${nextStamp(files.directory)}_${title}.${format === 'ts' ? 'ts' : 'js'}`,
     );
-    mkdirSync(dirname(file), { recursive: true });
+    mkdirSync(files.directory, { recursive: true });
     writeFileSync(file, source, { flag: 'wx' });
     print(`Wrote ${shortPath(file)}`);
   }
-  return EXIT.ok;
 }
 
 function fromDiff(
   config: HollowayConfig,
   invocation: Invocation,
   files: MigrationFiles,
-  format: Format,
+  format: MigrationFormat,
 ): Promise<string | undefined> {
   const { flags } = invocation;
   const connection = chosenConnection(config, flags);
@@ -83,7 +80,7 @@ function titleOf(name: string): string {
   return [...words.join('_')].slice(0, LONGEST_TITLE).join('');
 }
 
-/** The time in UTC, moved on if need be so that the new file sorts after every other. */
+/** The time in UTC, moved on if need be so that the new file sorts after every other that has a stamp. */
 function nextStamp(directory: string): string {
   const names = existsSync(directory) ? readdirSync(directory) : [];
   const now = Number(new Date().toISOString().replace(/\D/g, '').slice(0, 14));

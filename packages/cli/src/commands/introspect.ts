@@ -1,25 +1,27 @@
 import { join, resolve } from 'node:path';
-import type { ConnectionOptions, MapperDefinition } from '@holloway/core';
+import type { MapperDefinition } from '@holloway/core';
 import * as core from '@holloway/core/internal';
-import { CommandError, EXIT, type ExitCode } from '../errors';
+import { CommandError } from '../errors';
 import { planWithoutDrift } from '../introspect/plan-without-drift';
 import { renderEntities } from '../introspect/render-entity';
 import { writeFiles } from '../introspect/write-files';
 import { declaredFormat } from '../loading/source-files';
 import { note, print, withProgress } from '../output';
 import { count, shortPath } from '../text';
-import { chosenConnection, connectionOptions, withOrm } from './database';
+import { chosenConnection, connectionOptions, missingFileOf, withOrm } from './database';
 import type { Invocation } from './invocation';
 import { readConfig } from './read-config';
 
-export async function introspect(invocation: Invocation): Promise<ExitCode> {
+export async function introspect(invocation: Invocation): Promise<void> {
   const { flags } = invocation;
   // The config often imports the very files that are about to be written, so --url does without it.
   const config = flags.url && !flags.config && !flags.connection ? {} : await readConfig(invocation);
   const name = chosenConnection(config, flags);
-  const options = withoutCreating(connectionOptions(config, flags, name));
+  const options = connectionOptions(config, flags, name);
+  const missing = missingFileOf(options);
+  if (missing) throw new CommandError(`${missing} does not exist. Check the path in the URL.`);
 
-  const { entities, warnings } = await withOrm({ ...options, mappers: [] }, (orm) =>
+  const { entities, warnings } = await withOrm(options, (orm) =>
     withProgress('reading the schema', async (setActivity) => {
       const connection = core.registryOf(orm).connections.get(core.DEFAULT_CONNECTION) as core.Connection;
       const found = await core.introspect(connection, { schema: flags.schema });
@@ -50,11 +52,4 @@ export async function introspect(invocation: Invocation): Promise<ExitCode> {
     print(written === 0 ? `${where} is up to date.` : `Wrote ${what} and index.ts to ${where}`);
   }
   for (const warning of warnings) note(`warning: ${warning}`);
-  return EXIT.ok;
-}
-
-/** A mistyped path must not leave a new, empty database file behind. */
-function withoutCreating(options: ConnectionOptions): ConnectionOptions {
-  if (!/^\s*(sqlite3?|file):/i.test(options.url)) return options;
-  return { ...options, driverOptions: { fileMustExist: true, ...options.driverOptions } };
 }

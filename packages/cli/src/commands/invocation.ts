@@ -1,5 +1,4 @@
 import type { Flags } from '../command-line/commands';
-import type { ExitCode } from '../errors';
 import type { Loader } from '../loading/loader';
 
 export interface Invocation {
@@ -8,5 +7,3 @@ export interface Invocation {
   readonly configFile: string | undefined;
   readonly loader: Loader;
 }
-
-export type Command = (invocation: Invocation) => Promise<ExitCode>;

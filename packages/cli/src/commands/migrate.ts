@@ -1,9 +1,8 @@
 import { inspect } from 'node:util';
 import type { MigrateOptions, MigrationResult } from '@holloway/core';
-import { EXIT, type ExitCode } from '../errors';
 import { note, print, withProgress } from '../output';
 import { count, oneLine } from '../text';
-import { chosenConnection, connectionOptions, withOrm } from './database';
+import { chosenConnection, connectionOptions, withOrm, withoutCreating } from './database';
 import type { Invocation } from './invocation';
 import { migrationFiles } from './migration-source';
 import { readConfig } from './read-config';
@@ -13,11 +12,11 @@ const WORDS = {
   rollback: { doing: 'Reverting', done: 'Reverted', idle: 'There is no migration to revert.' },
 };
 
-export function up(invocation: Invocation): Promise<ExitCode> {
+export function up(invocation: Invocation): Promise<void> {
   return run('migrate', invocation, undefined);
 }
 
-export function down(invocation: Invocation): Promise<ExitCode> {
+export function down(invocation: Invocation): Promise<void> {
   const { all, steps } = invocation.flags;
   return run('rollback', invocation, all ? Number.MAX_SAFE_INTEGER : steps ? Number(steps) : undefined);
 }
@@ -26,34 +25,42 @@ async function run(
   direction: keyof typeof WORDS,
   invocation: Invocation,
   steps: number | undefined,
-): Promise<ExitCode> {
+): Promise<void> {
   const { flags } = invocation;
   const { doing, done, idle } = WORDS[direction];
   const dryRun = flags['dry-run'];
   const config = await readConfig(invocation);
   const connection = chosenConnection(config, flags);
   const files = migrationFiles(config, invocation, connection);
+  const options = connectionOptions(config, flags, connection);
 
-  const results = await withOrm({ ...connectionOptions(config, flags, connection), mappers: [] }, (orm) =>
-    withProgress('reading the migrations', (setActivity) => {
-      const onProgress: MigrateOptions['onProgress'] = (progress) => {
-        if (progress.event === 'waiting') {
-          note('Waiting for another process that is changing the schema');
-          setActivity('waiting');
-        } else if (progress.event === 'started') {
-          note(`${doing} ${progress.name}`);
-          setActivity(`${doing.toLowerCase()} ${progress.name}`);
-        } else {
-          print(oneLine(`${done} ${progress.name} (${Math.round(progress.durationMs)} ms)`));
-        }
-      };
-      return orm.schema[direction]({ ...files, to: flags.to, steps, dryRun, ...(!dryRun && { onProgress }) });
-    }),
+  const results = await withOrm(
+    direction === 'migrate' && !dryRun ? options : withoutCreating(options),
+    (orm) =>
+      withProgress('reading the migrations', (setActivity) => {
+        const onProgress: MigrateOptions['onProgress'] = (progress) => {
+          if (progress.event === 'waiting') {
+            note('Waiting for another process that is changing the schema');
+            setActivity('waiting');
+          } else if (progress.event === 'started') {
+            note(`${doing} ${progress.name}`);
+            setActivity(`${doing.toLowerCase()} ${progress.name}`);
+          } else {
+            print(oneLine(`${done} ${progress.name} (${Math.round(progress.durationMs)} ms)`));
+          }
+        };
+        return orm.schema[direction]({
+          ...files,
+          to: flags.to,
+          steps,
+          dryRun,
+          ...(!dryRun && { onProgress }),
+        });
+      }),
   );
 
   if (dryRun) print(results.length === 0 ? `-- ${idle}` : results.flatMap(sqlOf).join('\n'));
   else print(results.length === 0 ? idle : `${done} ${count(results.length, 'migration')}.`);
-  return EXIT.ok;
 }
 
 function sqlOf({ name, statements }: MigrationResult): string[] {

@@ -1,14 +1,13 @@
 import type { CommandName } from '../command-line/commands';
-import type { ExitCode } from '../errors';
 import { diagram } from './diagram';
 import { generate } from './generate';
 import { introspect } from './introspect';
-import type { Command, Invocation } from './invocation';
+import type { Invocation } from './invocation';
 import { down, up } from './migrate';
 import { diff, sync } from './schema';
 import { check, status } from './status';
 
-const HANDLERS: Readonly<Record<CommandName, Command>> = {
+const HANDLERS: Readonly<Record<CommandName, (invocation: Invocation) => Promise<void>>> = {
   'schema diff': diff,
   'schema sync': sync,
   'migrate generate': generate,
@@ -20,6 +19,6 @@ const HANDLERS: Readonly<Record<CommandName, Command>> = {
   diagram,
 };
 
-export function runCommand(command: CommandName, invocation: Invocation): Promise<ExitCode> {
+export function runCommand(command: CommandName, invocation: Invocation): Promise<void> {
   return HANDLERS[command](invocation);
 }

@@ -1,27 +1,32 @@
-import type { Holloway } from '@holloway/core';
-import { EXIT, type ExitCode } from '../errors';
 import { note, print, withProgress } from '../output';
 import { count } from '../text';
 import { describeChange, NO_CHANGES, printSql, readChanges, requireConsent } from './changes';
-import { registryOptions, withOrm } from './database';
+import { chosenConnections, registryOptions, withOrm } from './database';
 import type { Invocation } from './invocation';
 import { definitionsOf, readConfig } from './read-config';
 
-export function diff(invocation: Invocation): Promise<ExitCode> {
+export async function diff(invocation: Invocation): Promise<void> {
   const { flags } = invocation;
-  return withMappers(invocation, async (orm) => {
-    const changes = await readChanges(orm, flags.connection);
-    if (flags['dry-run']) printSql(changes);
-    else print(changes.length === 0 ? NO_CHANGES : changes.map(describeChange).join('\n'));
-  });
+  const config = await readConfig(invocation);
+  const options = registryOptions(config, flags, definitionsOf(config, invocation));
+  const changes = await withOrm(options, (orm) => readChanges(orm, flags.connection));
+  if (flags['dry-run']) printSql(changes);
+  else print(changes.length === 0 ? NO_CHANGES : changes.map(describeChange).join('\n'));
 }
 
-export function sync(invocation: Invocation): Promise<ExitCode> {
+export async function sync(invocation: Invocation): Promise<void> {
   const { flags } = invocation;
   if (flags['dry-run']) return diff(invocation);
-  return withMappers(invocation, async (orm) => {
+  const config = await readConfig(invocation);
+  const options = registryOptions(
+    config,
+    flags,
+    definitionsOf(config, invocation),
+    chosenConnections(config, flags),
+  );
+  const made = await withOrm(options, async (orm) => {
     requireConsent(await readChanges(orm, flags.connection), flags);
-    const made = await withProgress('waiting to change the schema', (setActivity) =>
+    return withProgress('waiting to change the schema', (setActivity) =>
       orm.schema.sync({
         connection: flags.connection,
         allowDataLoss: flags['allow-data-loss'],
@@ -31,15 +36,6 @@ export function sync(invocation: Invocation): Promise<ExitCode> {
         },
       }),
     );
-    print(made.length === 0 ? NO_CHANGES : `Made ${count(made.length, 'change')}.`);
   });
-}
-
-async function withMappers(
-  invocation: Invocation,
-  work: (orm: Holloway) => Promise<void>,
-): Promise<ExitCode> {
-  const config = await readConfig(invocation);
-  await withOrm(registryOptions(config, invocation.flags, definitionsOf(config, invocation)), work);
-  return EXIT.ok;
+  print(made.length === 0 ? NO_CHANGES : `Made ${count(made.length, 'change')}.`);
 }

@@ -1,35 +1,41 @@
 import { DEFAULT_CONNECTION } from '@holloway/core/internal';
-import { CommandError, EXIT, type ExitCode } from '../errors';
+import { CommandError } from '../errors';
 import { note, print } from '../output';
-import { count, oneLine } from '../text';
+import { count, oneLine, shortPath } from '../text';
 import { describeChange, readChanges } from './changes';
-import { chosenConnection, connectionNames, connectionOptions, registryOptions, withOrm } from './database';
+import {
+  chosenConnection,
+  chosenConnections,
+  connectionOptions,
+  registryOptions,
+  withOrm,
+  withoutCreating,
+} from './database';
 import type { Invocation } from './invocation';
 import { migrationFiles, orNone } from './migration-source';
 import { definitionsOf, readConfig } from './read-config';
 
-export async function status(invocation: Invocation): Promise<ExitCode> {
+export async function status(invocation: Invocation): Promise<void> {
   const { flags } = invocation;
   const config = await readConfig(invocation);
   const connection = chosenConnection(config, flags);
-  const migrations = await withOrm({ ...connectionOptions(config, flags, connection), mappers: [] }, (orm) =>
-    orm.schema.status(orNone(migrationFiles(config, invocation, connection))),
-  );
-  if (migrations.length === 0) print('There are no migrations.');
+  const files = migrationFiles(config, invocation, connection);
+  const options = withoutCreating(connectionOptions(config, flags, connection));
+  const migrations = await withOrm(options, (orm) => orm.schema.status(orNone(files)));
+  if (migrations.length === 0) print(`There are no migrations in ${shortPath(files.directory)}.`);
   const width = Math.max(...migrations.map(({ name }) => name.length));
   for (const { state, name, appliedAt } of migrations) {
     print(oneLine(`${state}  ${name.padEnd(width)}  ${appliedAt?.toISOString() ?? ''}`));
   }
-  return EXIT.ok;
 }
 
-export async function check(invocation: Invocation): Promise<ExitCode> {
+export async function check(invocation: Invocation): Promise<void> {
   const { flags } = invocation;
   const config = await readConfig(invocation);
   const options = registryOptions(config, flags, definitionsOf(config, invocation));
   return withOrm(options, async (orm) => {
     let pending = 0;
-    for (const connection of flags.connection ? [flags.connection] : connectionNames(config)) {
+    for (const connection of chosenConnections(config, flags)) {
       const files = migrationFiles(config, invocation, connection);
       const isMain = connection === DEFAULT_CONNECTION;
       // A directory that the config names must be there, or a typo in it would pass the check.
@@ -55,6 +61,5 @@ export async function check(invocation: Invocation): Promise<ExitCode> {
       );
     }
     print('No migration is pending, and the database matches the mappers.');
-    return EXIT.ok;
   });
 }

@@ -1,12 +1,13 @@
 import {
-  DefinitionError,
+  type Class,
   defineMapper,
+  DefinitionError,
   type MapperDefinition,
   type MapperOptions,
   sql,
 } from '@holloway/core';
-import type { Class } from '@holloway/core/internal';
-import type { ColumnOptions, EntityPlan, FieldPlan, RelationPlan } from './entity-plan';
+import type { AdoptedField } from '@holloway/core/internal';
+import type { EntityPlan, FieldPlan, RelationPlan } from './entity-plan';
 
 type Relations = NonNullable<MapperOptions['relations']>;
 
@@ -51,7 +52,7 @@ export function problemWith(define: () => unknown): string | undefined {
   }
 }
 
-function fieldsOf(fields: readonly FieldPlan[]): Record<string, ColumnOptions> {
+function fieldsOf(fields: readonly FieldPlan[]): Record<string, AdoptedField> {
   return Object.fromEntries(
     fields.map(({ property, options: { defaultSql, ...options } }) => [
       property,

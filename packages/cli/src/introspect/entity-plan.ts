@@ -1,24 +1,15 @@
-import type {
-  BelongsToManyOptions,
-  BelongsToOptions,
-  FieldOptions,
-  HasOptions,
-  MapperOptions,
-} from '@holloway/core';
-import type { BuiltInType, Table, TableColumn } from '@holloway/core/internal';
+import type { BelongsToManyOptions, BelongsToOptions, HasOptions, MapperOptions } from '@holloway/core';
+import type { AdoptedField, AdoptedTable, TableColumn } from '@holloway/core/internal';
 import type { Names } from './names';
 
-/** `defaultSql` stands in for a `default` that the database works out. */
-export type ColumnOptions = FieldOptions & { readonly type: BuiltInType; readonly defaultSql?: string };
-
 export interface Database {
-  readonly tables: readonly Table[];
-  fieldOf(table: Table, column: TableColumn): ColumnOptions;
+  readonly tables: readonly AdoptedTable[];
+  fieldOf(table: AdoptedTable, column: TableColumn): AdoptedField;
 }
 
 /** An entity that is yet to be written. It can be rendered as source, or defined in memory to be checked. */
 export interface EntityPlan {
-  readonly table: Table;
+  readonly table: AdoptedTable;
   readonly className: string;
   readonly fileName: string;
   readonly options: MapperOptions;
@@ -32,7 +23,7 @@ export interface EntityPlan {
 export interface FieldPlan {
   readonly property: string;
   readonly column: TableColumn;
-  readonly options: ColumnOptions;
+  readonly options: AdoptedField;
 }
 
 export type RelationPlan = { readonly property: string; readonly target: EntityPlan } & (

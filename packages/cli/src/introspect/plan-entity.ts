@@ -1,7 +1,14 @@
 import type { IndexOptions } from '@holloway/core';
-import { defaultNaming, quote, type Table, type TableColumn, type TableIndex } from '@holloway/core/internal';
+import {
+  type AdoptedField,
+  type AdoptedTable,
+  defaultNaming,
+  quote,
+  type TableColumn,
+  type TableIndex,
+} from '@holloway/core/internal';
 import { problemWithMapper } from './define-plans';
-import type { ColumnOptions, Database, EntityPlan, FieldPlan } from './entity-plan';
+import type { Database, EntityPlan, FieldPlan } from './entity-plan';
 import { classNameFor, fileNameFor, foldFileName, Names, propertyFor } from './names';
 
 /** Plans the fields and indexes of each table's entity, under names that no other has. */
@@ -12,7 +19,7 @@ export class EntityPlanner {
   constructor(private readonly database: Database) {}
 
   /** A string says why the table can have no entity. */
-  plan(table: Table): EntityPlan | string {
+  plan(table: AdoptedTable): EntityPlan | string {
     const place = { table: table.name, schema: table.schema };
     const problem = problemWithMapper('Entity', place, []);
     if (problem) return problem;
@@ -31,6 +38,9 @@ export class EntityPlanner {
     if (!keyed && !table.view) notes.push('It has no primary key that a mapper can use, so it is read-only.');
     const fields = keyed ? mapped : mapped.map((field) => without(field, ['primary', 'generated']));
     const indexes = table.indexes.flatMap((index) => indexOf(className, index, fields, notes) ?? []);
+    for (const { kind, name } of table.rules) {
+      notes.push(`The ${kind} ${quote(name)} cannot be declared by a mapper; schema changes leave it alone.`);
+    }
     return {
       table,
       className,
@@ -50,7 +60,7 @@ export class EntityPlanner {
 
   /** As much of the column as core accepts. */
   #field(
-    table: Table,
+    table: AdoptedTable,
     className: string,
     column: TableColumn,
     property: string,
@@ -80,11 +90,11 @@ export class EntityPlanner {
   }
 }
 
-function without(field: FieldPlan, dropped: readonly (keyof ColumnOptions)[]): FieldPlan {
+function without(field: FieldPlan, dropped: readonly (keyof AdoptedField)[]): FieldPlan {
   const kept = Object.entries(field.options).filter(
-    ([name]) => !dropped.includes(name as keyof ColumnOptions),
+    ([name]) => !dropped.includes(name as keyof AdoptedField),
   );
-  return { ...field, options: Object.fromEntries(kept) as unknown as ColumnOptions };
+  return { ...field, options: Object.fromEntries(kept) as unknown as AdoptedField };
 }
 
 function indexOf(

@@ -1,5 +1,5 @@
-import type { BuiltInType } from '@holloway/core/internal';
-import type { ColumnOptions, EntityPlan, FieldPlan, RelationPlan } from './entity-plan';
+import type { AdoptedField } from '@holloway/core/internal';
+import type { EntityPlan, FieldPlan, RelationPlan } from './entity-plan';
 import { capitalize } from './names';
 import { Code, docComment, literal, sqlLiteral, stringLiteral } from './source-text';
 import type { SourceFile } from './write-files';
@@ -9,6 +9,8 @@ export interface RenderOptions {
   readonly importSuffix: string;
   readonly connection: string | undefined;
 }
+
+type BuiltInType = AdoptedField['type'];
 
 // prettier-ignore
 const VALUE_TYPES: Readonly<Record<Exclude<BuiltInType, 'arrayOf' | 'enum'>, string>> = {
@@ -73,7 +75,7 @@ function renderField({ property, column, options }: FieldPlan): string {
   ].join('\n');
 }
 
-function valueTypeOf(options: ColumnOptions): string {
+function valueTypeOf(options: AdoptedField): string {
   const { type, values = [], of, as } = options;
   if (type === 'enum') return values.map(stringLiteral).join(' | ');
   if (type === 'bigint' && as) return as;

@@ -1,6 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import ts from 'typescript';
-import { Project, resolutionOptions } from './project';
+import { resolutionOptions } from './compiler-options';
+import { Project } from './project';
 import { declaredFormat, isDeclaration, isInstalled, type ModuleFormat } from './source-files';
 import { hasTopLevelAwait } from './syntax';
 import { type Settings, settingsFor } from './tsconfig';

@@ -28,8 +28,8 @@ export class Loader {
     try {
       const file = realpathSync(path);
       if (!isTypeScript(file)) checkEncoding(file);
-      this.#hookImports();
       const format = isTypeScript(file) ? this.#formatOfTypeScript(file) : 'module';
+      this.#hookImports();
       // eslint-disable-next-line @typescript-eslint/no-require-imports
       return format === 'commonjs' ? require(file) : await import(pathToFileURL(file).href);
     } catch (cause) {

@@ -2,6 +2,8 @@ import { readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import ts from 'typescript';
 import { CommandError } from '../errors';
+import { createHost } from './compiler-host';
+import { emitOptions } from './compiler-options';
 import { checkEncoding, isTypeScript, type ModuleFormat } from './source-files';
 import { inlineImportMeta, needsTypes } from './syntax';
 import { describeDiagnostic, type Settings } from './tsconfig';
@@ -23,7 +25,7 @@ export class Project {
     keepsDynamicImports: boolean,
   ) {
     this.#options = emitOptions(settings.options, format, keepsDynamicImports);
-    this.#host = cachingHost(this.#options);
+    this.#host = createHost(this.#options);
     this.#roots = new Set(settings.declarations);
     this.#hasGlobalEnums = settings.declarations.some((file) =>
       ts.sys.readFile(file)?.includes('const enum'),
@@ -71,60 +73,4 @@ export class Project {
     if (!source) throw new CommandError(`${file} cannot be read.`);
     return [this.#program, source];
   }
-}
-
-/** Only the options that decide what an import means. */
-export function resolutionOptions(own: ts.CompilerOptions): ts.CompilerOptions {
-  const { baseUrl, paths, pathsBasePath, rootDirs, moduleSuffixes, customConditions, configFilePath } = own;
-  return {
-    ...{ baseUrl, paths, pathsBasePath, rootDirs, moduleSuffixes, customConditions, configFilePath },
-    module: ts.ModuleKind.ESNext,
-    moduleResolution: ts.ModuleResolutionKind.Bundler,
-  };
-}
-
-/** The project's own options wherever they change what the code does; ours for where and how it is written. */
-function emitOptions(
-  own: ts.CompilerOptions,
-  format: ModuleFormat,
-  keepsDynamicImports: boolean,
-): ts.CompilerOptions {
-  const { experimentalDecorators, emitDecoratorMetadata, strict, strictNullChecks, isolatedModules } = own;
-  const { verbatimModuleSyntax, jsx, jsxFactory, jsxFragmentFactory, jsxImportSource } = own;
-  return {
-    ...resolutionOptions(own),
-    ...{ experimentalDecorators, emitDecoratorMetadata, strict, strictNullChecks, isolatedModules },
-    ...{ verbatimModuleSyntax, jsxFactory, jsxFragmentFactory, jsxImportSource },
-    ...(format === 'commonjs' && { module: ts.ModuleKind.CommonJS }),
-    ...(keepsDynamicImports && {
-      module: ts.ModuleKind.Node16,
-      moduleResolution: ts.ModuleResolutionKind.Node16,
-    }),
-    jsx: jsx === ts.JsxEmit.React ? jsx : ts.JsxEmit.ReactJSX,
-    target: ts.ScriptTarget.ES2022,
-    useDefineForClassFields:
-      own.useDefineForClassFields ?? (own.target ?? ts.ScriptTarget.ES2022) >= ts.ScriptTarget.ES2022,
-    esModuleInterop: own.esModuleInterop ?? own.module !== ts.ModuleKind.CommonJS,
-    moduleDetection: ts.ModuleDetectionKind.Force,
-    lib: ['lib.es2022.d.ts'],
-    types: [],
-    noCheck: true,
-    removeComments: true,
-    preserveConstEnums: true,
-    inlineSourceMap: true,
-    suppressOutputPathCheck: true,
-  };
-}
-
-function cachingHost(options: ts.CompilerOptions): ts.CompilerHost {
-  const host = ts.createCompilerHost(options);
-  const sources = new Map<string, ts.SourceFile | undefined>();
-  return {
-    ...host,
-    jsDocParsingMode: ts.JSDocParsingMode.ParseNone,
-    getSourceFile: (file, ...rest) => {
-      if (!sources.has(file)) sources.set(file, host.getSourceFile(file, ...rest));
-      return sources.get(file);
-    },
-  };
 }

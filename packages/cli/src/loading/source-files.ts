@@ -31,9 +31,11 @@ export function declaredFormat(file: string): ModuleFormat {
   if (/\.m[jt]s$/.test(file)) return 'module';
   if (/\.c[jt]s$/.test(file)) return 'commonjs';
   const manifest = findUp(dirname(file), ['package.json']);
-  if (!manifest) return 'commonjs';
-  const { type } = JSON.parse(readFileSync(manifest, 'utf8').replace(/^\uFEFF/, '')) as { type?: string };
-  return type === 'module' ? 'module' : 'commonjs';
+  return manifest && readManifest(manifest).type === 'module' ? 'module' : 'commonjs';
+}
+
+export function readManifest(file: string): { readonly type?: string; readonly version?: string } {
+  return JSON.parse(readFileSync(file, 'utf8').replace(/^\uFEFF/, '')) as object;
 }
 
 /** Read as UTF-8, text in a legacy code page would reach the database with its accents replaced. */

@@ -1,9 +1,8 @@
-import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import ts from 'typescript';
 import { CommandError } from '../errors';
 import { shortPath } from '../text';
-import { findUp, isDeclaration } from './source-files';
+import { findUp, isDeclaration, readManifest } from './source-files';
 
 /** What a tsconfig.json says, with the defaults of the project's own TypeScript filled in. */
 export interface Settings {
@@ -65,10 +64,8 @@ function readTsconfig(path: string): Tsconfig {
 
 /** TypeScript 6 turned `strict` on, which changes the type that `string | null` is recorded as. */
 function defaultsOfOwnCompiler(tsconfig: string): ts.CompilerOptions {
-  try {
-    const { version } = createRequire(tsconfig)('typescript/package.json') as { version: string };
-    return Number.parseInt(version, 10) >= 6 ? { strict: true, esModuleInterop: true } : {};
-  } catch {
-    return {};
-  }
+  // Not through `require`, whose hook would come back here for the same tsconfig.
+  const manifest = findUp(dirname(tsconfig), ['node_modules/typescript/package.json']);
+  const major = Number.parseInt(manifest ? (readManifest(manifest).version ?? '') : '', 10);
+  return major >= 6 ? { strict: true, esModuleInterop: true } : {};
 }
