@@ -2,8 +2,8 @@ import {
   ForeignKeyViolationError,
   InvalidValueError,
   NotNullViolationError,
+  type RelationSyncResult,
   sql,
-  type SyncResult,
 } from '@holloway/core';
 import { BelongsToMany, Field, Mapper } from '@holloway/decorators';
 import { describeEachDatabase } from '@test/databases';
@@ -98,7 +98,7 @@ describeEachDatabase('large batches', (database) => {
     const ids = times(70_000, (index) => index + 1);
     await db.readers.insert(ids.map((id) => make(new Reader(), { id })));
     const links = db.newsletters.relation(await db.newsletters.save(new Newsletter()), 'readers');
-    const counts = async (synced: Promise<SyncResult>) => {
+    const counts = async (synced: Promise<RelationSyncResult>) => {
       const { attached, updated, detached } = await synced;
       return [attached.length, updated.length, detached.length];
     };
