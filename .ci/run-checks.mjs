@@ -12,6 +12,7 @@ const checks = [
   'node .ci/checks/install.mjs tarballs',
   'node .ci/checks/published-types.mjs',
   'node .ci/checks/doc-snippets.mjs',
+  'node .ci/checks/doc-examples.mjs',
   'node .ci/checks/packaging.mjs',
   'node .ci/checks/api-report.mjs',
   'npm run typecheck',

@@ -1,8 +1,10 @@
 // Compares the built public API with the reports in api/. With --update it rewrites them instead.
+// Either way it fails on an export without a doc comment, and on a public type that mentions an internal one.
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 import { packages, root, run } from '../../scripts/workspace.mjs';
+import { apiFaults } from '../support/api-faults.mjs';
 import { emptyFolder } from '../support/scratch.mjs';
 
 const update = process.argv.includes('--update');
@@ -40,6 +42,11 @@ for (const { folder, entryPoints } of packages) {
   for (const entryPoint of entryPoints.filter(({ specifier }) => !specifier.endsWith('/internal'))) {
     if (extract(folder, entryPoint).errorCount > 0) process.exitCode = 1;
   }
+}
+
+for (const fault of apiFaults()) {
+  console.error(fault);
+  process.exitCode = 1;
 }
 
 if (!update) {

@@ -4,7 +4,9 @@ import type { ConnectOptions } from '@holloway/core';
 export interface HollowayConfig extends Omit<ConnectOptions, 'url' | 'mappers'> {
   /** By default the environment's `DATABASE_URL`. */
   readonly url?: string | undefined;
+  /** Needed by the commands that compare the database with the entities, or draw them. */
   readonly mappers?: ConnectOptions['mappers'];
+  /** Where the migrations and their history are kept. */
   readonly migrations?: {
     /** Relative to the config file; `migrations` unless set. */
     readonly directory?: string;

@@ -1,11 +1,17 @@
 /**
- * The base of every error Holloway throws. `name` and `code` are stable.
+ * The base of every error that Holloway throws.
  *
  * @example
- * if (error instanceof HollowayError) log(error.code, error.message);
+ * try {
+ *   await users.store(ada);
+ * } catch (error) {
+ *   if (error instanceof HollowayError) console.error(error.code, error.message);
+ * }
  */
 export class HollowayError extends Error {
+  /** The name of the error's class, which survives minifying and never changes. */
   override readonly name: string = 'HollowayError';
+  /** A constant to branch on, such as `UNIQUE_VIOLATION`. Unlike the message, it never changes. */
   readonly code: string = 'HOLLOWAY_ERROR';
 }
 
@@ -110,17 +116,30 @@ export interface QueryErrorDetails {
  * The database refused a statement. The message holds no bound values; `cause` is the driver's error.
  *
  * @example
- * if (error instanceof UniqueViolationError && error.column === 'email') return conflict();
+ * try {
+ *   await users.store(ada);
+ * } catch (error) {
+ *   if (error instanceof QueryError) console.error(error.sql, error.constraint);
+ * }
  */
 export class QueryError extends HollowayError {
   override readonly name: string = 'QueryError';
   override readonly code: string = 'QUERY_FAILED';
+  /** The statement, with placeholders for its values. */
   readonly sql: string;
-  /** `table`, `column` and `constraint` are set where the database reports them. */
+  /** The table at fault, where the database reports it. */
   readonly table: string | undefined;
+  /** The column at fault, where the database reports it. */
   readonly column: string | undefined;
+  /** The constraint or index at fault, where the database reports it. */
   readonly constraint: string | undefined;
 
+  /**
+   * For a test double that fails as the database would.
+   *
+   * @example
+   * const taken = new UniqueViolationError('Taken.', { sql: 'insert into users', column: 'email' });
+   */
   constructor(message: string, details: QueryErrorDetails) {
     super(message, { cause: details.cause });
     this.sql = details.sql;

@@ -30,14 +30,17 @@ import { quote, suggest } from './support/messages';
 import type { Class, MaybePromise } from './support/objects';
 import type { Database } from './support/untyped';
 
+/** What `Holloway.connect` takes: the default connection's options, and those of the whole registry. */
 export interface ConnectOptions extends ConnectionOptions {
-  /** Entities that their relations lead to need not be listed. */
+  /** Entity classes, definitions or mapper classes. Entities that their relations lead to need not be listed. */
   readonly mappers: readonly MapperSource[];
   /** More databases, by the name that a mapper's `connection` uses. */
   readonly connections?: Readonly<Record<string, string | ConnectionOptions>>;
+  /** Names tables and columns for every mapper. A mapper's own `naming` wins. */
   readonly naming?: NamingStrategy;
   /** The time for timestamps and soft deletes. */
   readonly clock?: () => Date;
+  /** Builds the mapper classes, so that their constructors can take dependencies. */
   readonly container?: Container;
 }
 
@@ -89,7 +92,12 @@ export class Holloway {
     registries.set(this, this.#registry);
   }
 
-  /** Checks every mapping and reaches every database, so that a mistake shows at start-up. */
+  /**
+   * Checks every mapping and reaches every database, so that a mistake shows at start-up.
+   *
+   * @example
+   * const orm = await Holloway.connect({ url: 'postgres://localhost/app', mappers: [User, PostMapper] });
+   */
   static async connect(options: ConnectOptions): Promise<Holloway> {
     const own = ['mappers', 'connections', 'naming', 'clock', 'container'];
     checkOptions('Holloway.connect', options, [...CONNECTION_OPTIONS, ...own], DefinitionError);
@@ -121,20 +129,48 @@ export class Holloway {
     }
   }
 
-  /** Kysely, for SQL by hand. It joins the ambient transaction, and otherwise uses the primary. */
+  /**
+   * Kysely, for SQL by hand. It joins the ambient transaction, and otherwise uses the primary.
+   *
+   * @example
+   * const { rows } = await sql<{ name: string }>`select name from users`.execute(orm.db);
+   */
   get db(): Database {
     return this.#connection(DEFAULT_CONNECTION).db;
   }
 
+  /**
+   * One of the `connections` given to `connect`, for SQL by hand.
+   *
+   * @example
+   * await sql`delete from visits`.execute(orm.connection('stats').db);
+   */
   connection(name: string): { readonly db: Database } {
     return { db: this.#connection(name).db };
   }
 
-  /** By mapper class, entity class, definition or instance. `Shape` types fields that are private. */
+  /**
+   * The registry's one instance of a mapper class, with its scopes and methods typed.
+   *
+   * @example
+   * await orm.getMapper(PostMapper).scope('published').get();
+   */
   getMapper<Mapper extends MapperInstance>(mapperClass: MapperClass<Mapper>): Mapper;
+  /**
+   * The mapper of an entity class or a definition. `Shape` types fields that are private.
+   *
+   * @example
+   * await orm.getMapper(User).findOrFail(1);
+   */
   getMapper<Entity extends object, Shape = Entity>(
     entity: Class<Entity> | MapperDefinition<Entity>,
   ): EntityMapper<Entity, Shape>;
+  /**
+   * The mapper of an instance's class, or of its nearest mapped ancestor.
+   *
+   * @example
+   * await orm.getMapper(ada).store(ada);
+   */
   getMapper<Entity extends object, Shape = Entity>(instance: Entity): EntityMapper<Entity, Shape>;
   getMapper(source: unknown): unknown {
     return this.#registry.mappers.get(source);
@@ -145,7 +181,7 @@ export class Holloway {
    * savepoint. A rollback also takes back what the ORM changed in entities, so they can be stored again.
    *
    * @example
-   * await orm.transaction(() => accounts.store([from, to]), { isolation: 'serializable', retries: 3 });
+   * await orm.transaction(() => users.store([ada, grace]), { isolation: 'serializable', retries: 3 });
    */
   async transaction<Result>(
     work: () => MaybePromise<Result>,
@@ -164,18 +200,40 @@ export class Holloway {
     }
   }
 
-  /** Leaves the ambient transaction. On SQLite its work waits for that transaction, so do not await it from inside. */
+  /**
+   * Leaves the ambient transaction. On SQLite its work waits for that transaction, so do not await it from
+   * inside.
+   *
+   * @example
+   * void orm.outsideTransaction(() => posts.whereKey(post.id).increment('views')).catch(console.error);
+   */
   outsideTransaction<Result>(work: () => Result): Result {
     return outsideTransactions(this.#registry.connections, work);
   }
 
-  /** Runs the callback after the outermost commit, and never after a rollback. Without a transaction it runs now. */
+  /**
+   * Runs the callback after the outermost commit, and never after a rollback. Without a transaction it runs
+   * now.
+   *
+   * @example
+   * await orm.transaction(async () => {
+   *   await posts.store(post);
+   *   await orm.afterCommit(() => notify(post));
+   * });
+   */
   async afterCommit(callback: () => unknown): Promise<void> {
     if (typeof callback !== 'function') throw new TransactionError('orm.afterCommit takes a function.');
     await afterCommit(this.#registry.connections, callback);
   }
 
-  /** Marks out one request or job: after a write, its reads go to the primary. */
+  /**
+   * Marks out one request or job: after a write, its reads go to the primary.
+   *
+   * @example
+   * const same = await orm.context(async () => (await users.find(1)) === (await users.find(1)), {
+   *   identityMap: true,
+   * });
+   */
   context<Result>(work: () => Result, options: ContextOptions = {}): Result {
     checkOptions('orm.context', options, ['identityMap'], DefinitionError);
     const owner = this.#registry.connections;
@@ -185,23 +243,33 @@ export class Holloway {
     return insideContext({ owner, written: outer?.written ?? new Set(), identityMap }, work);
   }
 
-  /** Reports every statement. Returns a function that unsubscribes. */
+  /**
+   * Reports every statement. Returns a function that unsubscribes.
+   *
+   * @example
+   * const stop = orm.onQuery((query) => console.log(query.durationMs, query.sql));
+   */
   onQuery(listener: QueryListener): () => void {
     return this.#observers.add(listener);
   }
 
   /**
-   * Listens to persistence events. Returns a function that unsubscribes.
+   * Listens to a persistence event of a class and its subclasses. Returns a function that unsubscribes.
    *
    * @example
    * orm.on('created', Post, (post) => orm.afterCommit(() => notify(post)));
-   * orm.on('removed: *', (entity, { mapper }) => audit(mapper.definition.name, entity));
    */
   on<Entity extends object>(
     event: PersistenceEvent | '*',
     entity: Class<Entity> | MapperDefinition<Entity>,
     listener: PersistenceListener<Entity>,
   ): () => void;
+  /**
+   * Listens by a pattern, `event: Entity`, in which `*` stands for any. Returns a function that unsubscribes.
+   *
+   * @example
+   * orm.on('removed: *', (entity, { mapper }) => console.log(mapper.definition.name, entity));
+   */
   on(
     pattern: PersistenceEvent | '*' | `${PersistenceEvent | '*'}:${string}`,
     listener: PersistenceListener,
@@ -212,12 +280,23 @@ export class Holloway {
     return subscribe(...parseSubscription(String(event), catalog.models), rest[0]);
   }
 
-  /** Plain JSON data: hidden fields dropped, bigints and dates as text, bytes as base64, cycles cut. */
+  /**
+   * Plain JSON data: hidden fields dropped, bigints and dates as text, bytes as base64, cycles cut.
+   *
+   * @example
+   * const body = JSON.stringify(orm.serialize(await users.with('posts').paginate()));
+   */
   serialize<Value>(value: Value): Serialized<Value> {
     return new Serializer(this.#placeOf).convert(value) as Serialized<Value>;
   }
 
-  /** Waits for the statements and transactions in flight, for at most `pool.acquireTimeoutMs`, and then disconnects. */
+  /**
+   * Waits for the statements and transactions in flight, for at most `pool.acquireTimeoutMs`, and then
+   * disconnects.
+   *
+   * @example
+   * process.once('SIGTERM', () => void orm.close());
+   */
   close(): Promise<void> {
     this.#closed = true;
     return closeAll(this.#registry.connections);

@@ -9,7 +9,19 @@ type Duration = number | { readonly [Unit in keyof typeof MILLISECONDS]?: number
 /** A clock that stands still until it is moved. Calling it gives its time. */
 export interface TestClock {
   (): Date;
+  /**
+   * Moves the clock to a `Date`, ISO 8601 text or milliseconds since 1970.
+   *
+   * @example
+   * createTestClock().set('2031-06-01T12:00:00Z');
+   */
   set(time: Date | string | number): void;
+  /**
+   * Moves the clock on by milliseconds, or by units that are added up. A day is 24 hours.
+   *
+   * @example
+   * createTestClock().advance({ days: 1, minutes: 30 });
+   */
   advance(duration: Duration): void;
 }
 

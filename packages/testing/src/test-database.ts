@@ -6,8 +6,15 @@ import { createOnServer, uniqueName } from './server-database';
 
 /** An empty database that exists until it is dropped. */
 export interface TestDatabase {
+  /** What the code under test connects to. */
   readonly url: string;
-  /** Removes the database. Calling it again does nothing. */
+  /**
+   * Removes the database. Calling it again does nothing.
+   *
+   * @example
+   * const database = await createTestDatabase();
+   * afterAll(() => database.drop());
+   */
   drop(): Promise<void>;
 }
 
@@ -17,9 +24,8 @@ export interface TestDatabase {
  *
  * @example
  * const database = await createTestDatabase({ url: process.env.TEST_DATABASE_URL });
- * const app = await startApp(database.url);
- * await app.close();
- * await database.drop();
+ * process.env.DATABASE_URL = database.url;
+ * afterAll(() => database.drop());
  */
 export async function createTestDatabase(
   options: Partial<Pick<ConnectionOptions, 'url' | 'driverOptions'>> = {},

@@ -12,10 +12,11 @@ interface RollbackOptions {
  * inside it are savepoints, and `afterCommit` callbacks never run.
  *
  * @example
- * test('signs up', () => withRollback(orm, async () => {
- *   await signUp('Ada');
- *   expect(await users.count()).toBe(1);
- * }));
+ * test('stores a user', () =>
+ *   withRollback(orm, async () => {
+ *     await users.store(new User('Ada'));
+ *     expect(await users.count()).toBe(1);
+ *   }));
  */
 export async function withRollback<Result>(
   orm: Holloway,

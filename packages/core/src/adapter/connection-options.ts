@@ -1,3 +1,4 @@
+/** The limits of one server's pool. Each replica has a pool of its own. */
 export interface PoolOptions {
   /** The most connections open at once; 10 unless set. SQLite has one. */
   readonly max?: number;
@@ -7,9 +8,11 @@ export interface PoolOptions {
   readonly idleTimeoutMs?: number;
 }
 
+/** How to reach one database. */
 export interface ConnectionOptions {
   /** `sqlite::memory:`, `sqlite:<path>`, `postgres://…` or `mysql://…`. */
   readonly url: string;
+  /** How many connections are kept, and for how long. */
   readonly pool?: PoolOptions;
   /** URLs of read replicas, each with a pool of its own. */
   readonly replicas?: readonly string[];

@@ -18,6 +18,7 @@ export interface SqlColumn {
   readonly field: ValueSpec;
 }
 
+/** How much a transaction sees of concurrent ones, by SQL's names. */
 export type IsolationLevel = 'read uncommitted' | 'read committed' | 'repeatable read' | 'serializable';
 
 export interface RowLock {

@@ -5,12 +5,17 @@ import { messageOf } from '../support/messages';
 
 /** One statement that was sent, BEGIN and COMMIT included. */
 export interface QueryEvent {
+  /** The statement, with placeholders for its values. */
   readonly sql: string;
+  /** The bound values, which may be your users' data. */
   readonly parameters: readonly unknown[];
+  /** How long the statement ran, without the wait for a connection. */
   readonly durationMs: number;
   /** The connection's name: `default`, or a key of `connections`. */
   readonly connection: string;
+  /** Whether a replica ran it, rather than the primary. */
   readonly replica: boolean;
+  /** Set if the statement failed. */
   readonly error?: Error;
 }
 

@@ -8,9 +8,11 @@ import type { IsolationLevel } from './dialect';
 import { isTraced, transactionChannel } from './observers';
 import { Transaction } from './transaction';
 
+/** What `orm.transaction` and `@Transactional` take. */
 export interface TransactionOptions {
   /** SQLite's transactions are always serializable. */
   readonly isolation?: IsolationLevel;
+  /** A write inside it throws `ReadOnlyError`. */
   readonly readOnly?: boolean;
   /** How many more times to run the callback after a deadlock or a serialization failure. Only the outermost does. */
   readonly retries?: number;

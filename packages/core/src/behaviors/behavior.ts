@@ -20,7 +20,9 @@ export type Stamp = (mapper: EntityMapper<object, Untyped>) => Readonly<Record<s
 export interface Behavior<Entity extends object = Untyped> {
   /** Added unless the class declares them. */
   readonly fields?: FieldMap;
+  /** Conditions on every query, by name. They run anew for each query. */
   readonly globalScopes?: Readonly<Record<string, Lenient<Constraint<Entity>, Entity>>>;
+  /** A listener for each persistence event that the behaviour needs. */
   readonly listeners?: {
     readonly [Event in PersistenceEvent]?: Lenient<PersistenceListener<Entity>, Entity>;
   };

@@ -3,17 +3,21 @@ import { checkOptions } from '../support/check-options';
 import type { Behavior, Stamp } from './behavior';
 
 export interface BlameableOptions {
-  /** The field's name, or `false` to go without it. */
+  /** Another name for that field, or `false` to go without it. */
   readonly createdBy?: string | false;
+  /** Another name for that field, or `false` to go without it. */
   readonly updatedBy?: string | false;
 }
 
 /**
- * Records who inserted a row in `createdBy`, and who last changed it in `updatedBy`.
- * Both are nullable strings unless the class declares them.
+ * Records who inserted a row in `createdBy`, and who last changed it in `updatedBy`. Both are nullable
+ * strings unless the class declares them.
  *
  * @example
- * defineMapper(Post, { fields, behaviors: [blameable(() => session.getStore()?.userId)] });
+ * const posts = defineMapper(Post, {
+ *   fields: { id: { type: 'integer', primary: true } },
+ *   behaviors: [blameable(() => session.getStore()?.userId)],
+ * });
  */
 export function blameable(currentUser: () => unknown, options: BlameableOptions = {}): Behavior {
   if (typeof currentUser !== 'function')

@@ -1,8 +1,9 @@
 import type { Behavior, Stamp } from './behavior';
 
 export interface TimestampOptions {
-  /** The field's name, or `false` to go without it. */
+  /** Another name for that field, or `false` to go without it. */
   readonly createdAt?: string | false;
+  /** Another name for that field, or `false` to go without it. */
   readonly updatedAt?: string | false;
   /** The type of the fields that the class does not declare. */
   readonly type?: 'dateTimeTz' | 'dateTime' | 'unixTime';

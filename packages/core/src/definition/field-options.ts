@@ -14,26 +14,33 @@ export interface FieldOptions extends Omit<ValueSpec, 'type'> {
   readonly column?: string;
   /** Several primary fields make a composite key. */
   readonly primary?: boolean;
+  /** Where an unset value comes from: the database, a random UUID, a sequence table or your function. */
   readonly generated?: 'increment' | 'uuid' | 'sequence' | (() => unknown);
+  /** Allows `null`. Fields are required unless set. */
   readonly nullable?: boolean;
   /** A value as the entity would hold it, or an ``sql`…` `` expression for the database to work out. */
   readonly default?: unknown;
-  /** A name makes one index of all the fields that share it. */
+  /** A unique index. A name makes one index of all the fields that share it. */
   readonly unique?: boolean | string;
+  /** A plain index. A name makes one index of all the fields that share it. */
   readonly index?: boolean | string;
+  /** The column's comment in the database. */
   readonly comment?: string;
   /** Left out by `orm.serialize`. */
   readonly hidden?: boolean;
   /** The column's former name, so that a schema change renames it and keeps its data. */
   readonly renamedFrom?: string;
+  /** Reads and writes a field that is not a plain property, such as a `#private` one. */
   readonly access?: FieldAccess;
 }
 
+/** How an object is stored in its owner's columns. */
 export interface EmbeddedOptions {
   /** Put before each column's name. By default the property in snake_case and an underscore. */
   readonly prefix?: string;
   /** A null value is stored as NULL in all of its columns. */
   readonly nullable?: boolean;
+  /** Left out by `orm.serialize`, with all its fields. */
   readonly hidden?: boolean;
   /** Makes the blank instance that loading fills. Among several classes, it gets the discriminator's value. */
   readonly instantiate?: (variant: string | undefined) => object;
@@ -56,5 +63,11 @@ export type FieldDeclaration =
   | (FieldOptions & { readonly type: FieldType })
   | (EmbeddedOptions & (EmbeddedClass | EmbeddedVariants));
 
-/** Fields by property name. */
+/**
+ * Fields by property name, each a type or an object of options.
+ *
+ * @example
+ * const keyed = { id: { type: 'integer', primary: true, generated: 'increment' } } satisfies FieldMap;
+ * defineMapper(Role, { fields: { ...keyed, name: 'string' } });
+ */
 export type FieldMap = Readonly<Record<string, FieldDeclaration>>;

@@ -10,7 +10,9 @@ import type { Lenient, Untyped } from '../support/untyped';
 
 /** One column's field, with its defaults filled in. Inside an embedded value its name is dotted. */
 export interface FieldDefinition extends FieldOptions {
+  /** The property, as queries name it. */
   readonly name: string;
+  /** As it was declared or inferred. */
   readonly type: FieldType;
   readonly column: string;
   readonly primary: boolean;
@@ -35,6 +37,7 @@ export interface EmbeddedDefinition {
   readonly instantiate?: EmbeddedOptions['instantiate'];
 }
 
+/** A relation as it was declared, with its `name` and `kind`. Keys left to convention are not filled in. */
 export type RelationDefinition = BuiltInRelation & { readonly name: string };
 
 export interface IndexDefinition {

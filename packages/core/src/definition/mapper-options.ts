@@ -12,10 +12,15 @@ import type { Lenient, Untyped } from '../support/untyped';
 export type IndexPart =
   string | (({ readonly field: string } | { readonly column: string }) & { readonly length?: number });
 
+/** One of a mapper's `indexes`. */
 export interface IndexOptions {
+  /** In order: properties, `{ column }` for an unmapped column, or `{ field, length }` for a prefix on MySQL. */
   readonly fields: readonly IndexPart[];
+  /** By default it is made from the table's and the columns' names. */
   readonly name?: string;
+  /** No two rows may have the same values in all the fields. */
   readonly unique?: boolean;
+  /** A full-text index on PostgreSQL and MySQL. SQLite gets none. */
   readonly fullText?: boolean;
   /** The SQL condition of a partial index. */
   readonly where?: string;
@@ -27,14 +32,18 @@ export interface SequenceOptions {
   readonly table?: string;
   /** By default `id`. */
   readonly column?: string;
+  /** By default the entity's. On another, keys are taken outside the entity's transaction. */
   readonly connection?: string;
 }
 
 export interface TableOptions {
+  /** The table's comment. SQLite ignores it. */
   readonly comment?: string;
-  /** `engine`, `charset` and `collation` apply on MySQL. */
+  /** On MySQL, the storage engine. */
   readonly engine?: string;
+  /** On MySQL, the character set; utf8mb4 unless set. */
   readonly charset?: string;
+  /** On MySQL, how the table's text compares and sorts. */
   readonly collation?: string;
 }
 
@@ -42,11 +51,15 @@ export interface TableOptions {
 export interface MapperOptions<Entity = Untyped> {
   /** By default the class's name in plural snake_case. */
   readonly table?: string;
+  /** A PostgreSQL schema or a MySQL database, in place of the connection's own. */
   readonly schema?: string;
   /** One of the `connections` given to `connect`. */
   readonly connection?: string;
+  /** Names this entity's table, columns and pivot tables. It wins over the registry's. */
   readonly naming?: NamingStrategy;
+  /** Keeps `createdAt` and `updatedAt`. */
   readonly timestamps?: boolean | TimestampOptions;
+  /** Removing sets `deletedAt` and keeps the row, which queries then leave out. */
   readonly softDeletes?: boolean | SoftDeleteOptions;
   /** An optimistic lock: `true` for a field called `version`, or the field's name. */
   readonly version?: boolean | string;
@@ -54,12 +67,17 @@ export interface MapperOptions<Entity = Untyped> {
   readonly readOnly?: boolean;
   /** `false` keeps schema changes away from the table. That is the default for a read-only mapper. */
   readonly manageSchema?: boolean;
+  /** The table's comment, and MySQL's settings. */
   readonly tableOptions?: TableOptions;
+  /** The table that counts out keys for `generated: 'sequence'`. */
   readonly sequence?: SequenceOptions;
+  /** Those that a field's `unique` and `index` cannot express. */
   readonly indexes?: readonly IndexOptions[];
+  /** Relations by name, each with its `kind`. A `detached` one can be declared only here. */
   readonly relations?: Readonly<Record<string, RelationDeclaration>>;
   /** Conditions on every query, by name. They run anew for each query. */
   readonly globalScopes?: Readonly<Record<string, Lenient<Constraint<Entity>, Entity>>>;
+  /** Fields, scopes and listeners that several mappers share, such as `blameable`. */
   readonly behaviors?: readonly Behavior[];
   /** The default page size; 15 unless set. */
   readonly perPage?: number;
@@ -73,6 +91,7 @@ export interface MapperOptions<Entity = Untyped> {
 
 /** What `defineMapper` takes. */
 export interface DefineMapperOptions<Entity = Untyped> extends MapperOptions<Entity> {
+  /** The mapped properties, each with its type or an object of options. */
   readonly fields?: FieldMap;
   /** Subclasses to register along with this class. */
   readonly subclasses?: () => readonly Class[];

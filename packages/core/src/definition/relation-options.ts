@@ -11,6 +11,7 @@ export type Target<Entity = object> = () => Class<Entity> | MapperDefinition<Ent
 /** One property, or several for a composite key. */
 export type KeyOption = string | readonly string[];
 
+/** What every kind of relation takes. */
 export interface CommonRelationOptions<Entity = Untyped> {
   /** Applied wherever the relation is used: loads, counts and `whereHas`. */
   readonly constraints?: Lenient<Constraint<Entity>, Entity>;
@@ -24,6 +25,7 @@ export interface CommonRelationOptions<Entity = Untyped> {
   readonly wrapAs?: (new (items: never[]) => Iterable<unknown>) | ((items: never[]) => Iterable<unknown>);
 }
 
+/** What `@HasOne` and `@HasMany` take. */
 export interface HasOptions<Entity = Untyped> extends CommonRelationOptions<Entity> {
   /** The target's property that points at this entity. By default `userId` for the table `users`. */
   readonly foreignKey?: KeyOption;
@@ -31,14 +33,17 @@ export interface HasOptions<Entity = Untyped> extends CommonRelationOptions<Enti
   readonly localKey?: KeyOption;
 }
 
+/** What `@BelongsTo` takes. */
 export interface BelongsToOptions<Entity = Untyped> extends CommonRelationOptions<Entity> {
   /** This entity's property. By default `<relation>Id` where declared, else named after the target's table. */
   readonly foreignKey?: KeyOption;
   /** The target's property that it points at. By default the primary key. */
   readonly ownerKey?: KeyOption;
+  /** What the database does to this row when its target is deleted. It fires no events. */
   readonly onDelete?: 'cascade' | 'set null' | 'restrict' | 'no action';
 }
 
+/** What `@BelongsToMany` takes. */
 export interface BelongsToManyOptions<Entity = Untyped> extends CommonRelationOptions<Entity> {
   /** The pivot table. By default both tables' names in alphabetical order. */
   readonly table?: string;
@@ -58,6 +63,7 @@ export interface BelongsToManyOptions<Entity = Untyped> extends CommonRelationOp
   readonly through?: Target;
 }
 
+/** What `@MorphTo` takes. */
 export interface MorphToOptions extends CommonRelationOptions {
   /** The property that holds the target's key. By default `<relation>Id`. */
   readonly foreignKey?: KeyOption;
@@ -65,13 +71,17 @@ export interface MorphToOptions extends CommonRelationOptions {
   readonly typeKey?: string;
 }
 
+/** What `@MorphOne` and `@MorphMany` take. */
 export interface MorphOptions<Entity = Untyped> extends CommonRelationOptions<Entity> {
   /** The target's `MorphTo` relation, which supplies the three options below. */
   readonly inverse?: string;
+  /** The target's property that holds this entity's key. */
   readonly foreignKey?: KeyOption;
+  /** The target's property that holds this entity's type. */
   readonly typeKey?: string;
   /** What `typeKey` holds in the rows that point at this entity. */
   readonly type?: string;
+  /** What `foreignKey` points at. By default the primary key. */
   readonly localKey?: KeyOption;
 }
 
@@ -81,12 +91,13 @@ export interface CustomRelationOptions<Parent = Untyped, Row = Untyped> extends 
   load(db: Database, parents: Parent[]): MaybePromise<readonly Row[]>;
   /** The entity that each row becomes, read by column name. */
   readonly entity?: Target;
-  /** Or a function that makes each value. */
+  /** In place of `entity`: makes each value from its row. */
   map?(row: Row): unknown;
-  /** Pairs rows with parents by equal keys, in linear time. */
+  /** With `rowKey`, pairs rows with parents by equal keys, in linear time. */
   parentKey?(parent: Parent): unknown;
+  /** The `parentKey` of the parents that a row belongs to. */
   rowKey?(row: Row): unknown;
-  /** Or tries every pair. */
+  /** In place of the two keys: is tried on every pair. */
   match?(parent: Parent, row: Row): boolean;
   /** A subquery that counts one parent's rows; `parent('id')` refers to that parent's column. */
   count?(db: Database, parent: (field: string) => Expression<unknown>): Expression<unknown>;
@@ -116,6 +127,7 @@ export type BuiltInRelation =
  * };
  */
 export interface RelationKind<Options = never> {
+  /** Gives the built-in relation for one use of the kind, on that `property` of that `table`'s entity. */
   define(options: Options, place: { readonly table: string; readonly property: string }): BuiltInRelation;
 }
 

@@ -32,15 +32,25 @@ export type ValueKind =
 /** The options of a field that decide how its values are held. */
 export interface ValueSpec {
   readonly type: FieldType;
+  /** The most characters of a `string` or an `enum`, or bytes of a `binary`; 255 unless set. */
   readonly length?: number;
+  /** Makes the column `char` or `binary`, of exactly `length`. */
   readonly fixed?: boolean;
+  /** All the digits of a `decimal`; 18 unless it or `scale` is set. */
   readonly precision?: number;
+  /** The digits of a `decimal` after the point; 2 unless set, or 0 with a `precision`. */
   readonly scale?: number;
+  /** Refuses negative numbers. */
   readonly unsigned?: boolean;
+  /** The zone whose clock a `dateTime` column shows, such as `Europe/Paris`; UTC unless set. */
   readonly timezone?: string;
+  /** What the entity holds for a `bigint`. As a `number` it throws past 2^53. */
   readonly as?: 'bigint' | 'string' | 'number';
+  /** All that an `enum` may hold. */
   readonly values?: readonly string[];
+  /** The type of the items of an `arrayOf`. */
   readonly of?: FieldType;
+  /** The database's own type in place of the usual one, such as `citext`. */
   readonly columnType?: string;
 }
 

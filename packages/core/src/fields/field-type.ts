@@ -16,7 +16,9 @@ export type BuiltInType = (typeof BUILT_IN_TYPES)[number];
 export interface CustomType<Value = unknown, Base = unknown> {
   /** The built-in type that holds the value. The field's options, such as `length`, apply to it. */
   readonly base: BuiltInType;
+  /** Turns a value object, or a filter's operand, into a value of the base type. */
   toDatabase(value: Value): Base;
+  /** Makes the value object from a value of the base type. */
   fromDatabase(value: Base): Value;
 }
 

@@ -9,11 +9,14 @@ export const PERSISTENCE_EVENTS = [
   'removing', 'removed', 'restoring', 'restored', 'loaded',
 ] as const;
 
+/** What a listener can hear: an `…ing` event comes before its write, and the others after. */
 export type PersistenceEvent = (typeof PERSISTENCE_EVENTS)[number];
 
 /** What a listener is told besides the entity. */
 export interface PersistenceContext<Entity extends object = Untyped> {
+  /** Which one fired, for a listener of several. */
   readonly event: PersistenceEvent;
+  /** The mapper of the entity at hand. */
   readonly mapper: EntityMapper<Entity>;
   /** Whether the write is an insert; `undefined` for an upsert, where only the database knows. */
   readonly isNew: boolean | undefined;
@@ -23,6 +26,7 @@ export interface PersistenceContext<Entity extends object = Untyped> {
   readonly previous: Readonly<Record<string, unknown>>;
   /** After the write: 1, or 0 if there was nothing to do. */
   readonly affectedRows: number | undefined;
+  /** Whether the call had that option. */
   readonly withoutGlobalScopes: boolean;
 }
 

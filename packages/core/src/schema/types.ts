@@ -2,6 +2,7 @@ import type { Database } from '../support/untyped';
 
 /** One step from the database as it is to what the mappers describe. */
 export interface SchemaChange {
+  /** What the change does. A later release may add kinds. */
   readonly kind:
     | 'createSchema'
     | 'createTable'
@@ -18,9 +19,13 @@ export interface SchemaChange {
     | 'addForeignKey'
     | 'dropForeignKey'
     | 'seedSequence';
+  /** `default`, or a key of `connections`. */
   readonly connection: string;
+  /** Set where the mapper names one. */
   readonly schema?: string;
+  /** The table that is created or changed. */
   readonly table: string;
+  /** Set for a change to one column. */
   readonly column?: string;
   /** One line, for people. */
   readonly description: string;
@@ -53,7 +58,9 @@ export interface SyncOptions extends DiffOptions {
  * };
  */
 export interface Migration {
+  /** Makes the change. Use only `db`: mappers and `orm.db` are outside the migration's transaction. */
   readonly up: (db: Database) => Promise<unknown>;
+  /** Takes the change back. Without it the migration cannot be rolled back. */
   readonly down?: (db: Database) => Promise<unknown>;
   /** `false` runs it outside a transaction, as CREATE INDEX CONCURRENTLY needs. */
   readonly transaction?: boolean;
@@ -67,7 +74,7 @@ export interface MigrationSource {
   readonly migrations?: Readonly<Record<string, Migration>>;
   /** Loads a file in place of `require` and `import`. */
   readonly load?: (file: string) => unknown;
-  /** By default the main one. */
+  /** One of the `connections` given to `connect`. Each has its own history. */
   readonly connection?: string;
   /** The history table; `holloway_migrations` unless set. */
   readonly table?: string;
@@ -78,6 +85,7 @@ type MigrationProgress =
   | { readonly event: 'started'; readonly name: string }
   | { readonly event: 'finished'; readonly name: string; readonly durationMs: number };
 
+/** What `migrate` and `rollback` take. */
 export interface MigrateOptions extends MigrationSource {
   /** The migration to end at. It is applied by `migrate`, and stays applied after `rollback`. */
   readonly to?: string;
@@ -87,20 +95,27 @@ export interface MigrateOptions extends MigrationSource {
   readonly dryRun?: boolean;
   /** How long to wait for another process that is changing the schema; 10 minutes unless set. */
   readonly lockTimeoutMs?: number;
+  /** Told of a wait for the lock, and when each migration starts and finishes. */
   readonly onProgress?: (progress: MigrationProgress) => void;
 }
 
 /** A migration that this call ran. */
 export interface MigrationResult {
+  /** Its file's name without the extension, or its key in `migrations`. */
   readonly name: string;
+  /** What it sent, or in a dry run would have sent. */
   readonly statements: readonly { readonly sql: string; readonly parameters: readonly unknown[] }[];
+  /** How long it took to run. */
   readonly durationMs: number;
 }
 
+/** One migration, as `status` finds it. */
 export interface MigrationStatus {
+  /** Its file's name without the extension, or its key in `migrations`. */
   readonly name: string;
   /** `missing` is applied, but has no file. */
   readonly state: 'applied' | 'pending' | 'missing';
+  /** Absent while it is pending. */
   readonly appliedAt?: Date;
 }
 

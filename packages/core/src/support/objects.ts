@@ -1,4 +1,9 @@
-/** Any class, whatever its constructor takes and even if that is private. */
+/**
+ * Any class, whatever its constructor takes and even if that is private.
+ *
+ * @example
+ * const countOf = <Entity extends object>(entity: Class<Entity>) => orm.getMapper(entity).count();
+ */
 export type Class<Instance = object> = {
   readonly prototype: Instance;
   readonly name: string;

@@ -13,9 +13,7 @@ const compiled = new WeakMap<Class, MapperDefinition>();
  * `DefinitionError`.
  *
  * @example
- * ```ts
  * compile(User).table; // 'users'
- * ```
  */
 export function compile<Entity extends object>(entity: Class<Entity>): MapperDefinition<Entity> {
   const definition = compiled.get(entity) ?? define(entity);

@@ -7,7 +7,8 @@ import { type MemberDecorator, relationDecorator } from '../metadata/member-deco
  * @example
  * ```ts
  * @CustomOne({
- *   load: (db, users) => db.selectFrom('scores').selectAll().where('user_id', 'in', users.map((user) => user.id)).execute(),
+ *   load: (db, users) =>
+ *     db.selectFrom('scores').selectAll().where('user_id', 'in', users.map(({ id }) => id)).execute(),
  *   parentKey: (user) => user.id,
  *   rowKey: (row) => row.user_id,
  *   map: (row) => row.points,
@@ -27,7 +28,8 @@ export function CustomOne<Parent = Untyped, Row = Untyped>(
  * @example
  * ```ts
  * @CustomMany({
- *   load: (db, users) => db.selectFrom('posts').selectAll().where('city', 'in', users.map((user) => user.city)).execute(),
+ *   load: (db, users) =>
+ *     db.selectFrom('posts').selectAll().where('city', 'in', users.map(({ city }) => city)).execute(),
  *   parentKey: (user) => user.city,
  *   rowKey: (row) => row.city,
  *   entity: () => Post,

@@ -24,7 +24,7 @@ type MapperContainer = TsyringeContainer | InversifyContainer;
  * their classes too. It replaces what the container held under those tokens.
  *
  * @example
- * const orm = await Holloway.connect({ url, mappers: [User, PostMapper], container });
+ * const orm = await Holloway.connect({ url: 'sqlite:app.db', mappers: [User, PostMapper], container });
  * registerMappers(container, orm);
  */
 export function registerMappers(container: MapperContainer, orm: Holloway): void {
@@ -45,7 +45,11 @@ export function registerMappers(container: MapperContainer, orm: Holloway): void
  * directly or through a service. It registers those before it builds the first class.
  *
  * @example
- * const orm = await Holloway.connect({ url, mappers: [User, PostMapper], container: buildMappersWith(container) });
+ * const orm = await Holloway.connect({
+ *   url: 'sqlite:app.db',
+ *   mappers: [User, PostMapper],
+ *   container: buildMappersWith(container),
+ * });
  * registerMappers(container, orm);
  */
 export function buildMappersWith(container: MapperContainer): (mapperClass: Class, orm: Holloway) => object {

@@ -1,7 +1,10 @@
 import { type Class, DefinitionError, type EntityMapper, type MapperDefinition } from '@holloway/core';
 import { entityOf } from './entity-source';
 
-/** A class, since that is the one kind of token that every container accepts and infers a type from. */
+/**
+ * What `mapperToken` gives. It is a class, since that is the one kind of token that every container accepts
+ * and infers a type from.
+ */
 export type MapperToken<Mapper> = new () => Mapper;
 
 type MapperOf<Instance extends object> = Instance extends {

@@ -33,15 +33,16 @@ const ANSWERS: readonly Answer[] = [
 ];
 
 /**
- * Answers 404 for a missing entity, 409 for a conflict and 400 for invalid input. `HollowayModule` installs it;
- * name it yourself to put it ahead of a filter of your own that catches everything.
+ * Answers 404 for a missing entity, 409 for a conflict and 400 for invalid input. `HollowayModule` installs
+ * it; name it yourself to put it ahead of a filter of your own that catches everything.
  *
  * @example
- * app.useGlobalFilters(new CatchEverything(), new HollowayExceptionFilter(app.get(HttpAdapterHost)));
+ * app.useGlobalFilters(catchEverything, new HollowayExceptionFilter(app.get(HttpAdapterHost)));
  */
 export class HollowayExceptionFilter implements ExceptionFilter {
   constructor(private readonly adapterHost: HttpAdapterHost) {}
 
+  /** Nest calls it, to answer in the form of the request's transport. */
   catch(error: HollowayError, host: ArgumentsHost): Observable<never> | void {
     const exception = toHttpException(error);
     if (host.getType() === 'http')

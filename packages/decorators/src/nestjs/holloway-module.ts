@@ -48,15 +48,34 @@ const ROOT_PROVIDERS: FactoryProvider[] = [
  * Connects a NestJS application, and makes the registry and its mappers injectable.
  *
  * @example
- * const imports = [HollowayModule.forRoot({ url: 'sqlite:app.db' }), HollowayModule.forFeature([User, PostMapper])];
+ * ```ts
+ * @Module({ imports: [HollowayModule.forRoot({ url: 'sqlite:app.db' }), HollowayModule.forFeature([User])] })
+ * class AppModule {}
+ * ```
  */
 export class HollowayModule {
-  /** Import it once. `Holloway`, and the mappers listed here, can then be injected in every module. */
+  /**
+   * Import it once. `Holloway`, and the mappers listed here, can then be injected in every module.
+   *
+   * @example
+   * HollowayModule.forRoot({
+   *   url: 'sqlite:app.db',
+   *   onConnect: (orm) => orm.schema.migrate({ directory: 'migrations' }),
+   * });
+   */
   static forRoot(options: HollowayModuleOptions): DynamicModule {
     return HollowayModule.forRootAsync({ useFactory: () => options, mappers: options?.mappers });
   }
 
-  /** Like `forRoot`, with options that come from other providers. */
+  /**
+   * Like `forRoot`, with options that come from other providers.
+   *
+   * @example
+   * HollowayModule.forRootAsync({
+   *   inject: ['DATABASE_URL'],
+   *   useFactory: (url: string) => ({ url }),
+   * });
+   */
   static forRootAsync(options: HollowayModuleAsyncOptions): DynamicModule {
     if (typeof options?.useFactory !== 'function') {
       throw new DefinitionError(
@@ -74,7 +93,15 @@ export class HollowayModule {
     };
   }
 
-  /** Registers entities and mapper classes, and lets the importing module inject their mappers. */
+  /**
+   * Registers entities and mapper classes, and lets the importing module inject their mappers.
+   *
+   * @example
+   * ```ts
+   * @Module({ imports: [HollowayModule.forFeature([User, PostMapper])] })
+   * class BlogModule {}
+   * ```
+   */
   static forFeature(mappers: readonly EntitySource[]): DynamicModule {
     return { module: HollowayModule, ...list(mappers, 'HollowayModule.forFeature') };
   }

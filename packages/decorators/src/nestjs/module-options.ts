@@ -19,8 +19,11 @@ export interface HollowayModuleOptions extends Omit<ConnectOptions, 'mappers' | 
 
 /** Options that depend on other providers. */
 export interface HollowayModuleAsyncOptions {
+  /** The modules that export what `inject` names, unless those are global. */
   readonly imports?: ModuleMetadata['imports'];
+  /** The tokens of the arguments of `useFactory`. */
   readonly inject?: FactoryProvider['inject'];
+  /** Returns what `forRoot` takes. It may be async. */
   readonly useFactory: (...dependencies: never[]) => HollowayModuleOptions | Promise<HollowayModuleOptions>;
   /** Injectable everywhere. Nest must know tokens before the factory runs, so those that it returns are not. */
   readonly mappers?: readonly (Class | MapperDefinition)[];

@@ -12,13 +12,17 @@ import type { HollowayModuleOptions } from './module-options';
 const SKIP_SERIALIZATION = Symbol('HollowaySkipSerialization');
 
 /**
- * Sends what a handler, or every handler of a controller, returns without `orm.serialize`.
- * Hidden fields are then yours to leave out.
+ * Sends what a handler, or every handler of a controller, returns without `orm.serialize`. Hidden fields are
+ * then yours to leave out.
  *
  * @example
- * class ReportsController {
- *   \@SkipSerialization() \@Get() summary() { return this.cachedSummary; }
+ * ```ts
+ * @SkipSerialization()
+ * @Get()
+ * titles() {
+ *   return posts.pluck('title');
  * }
+ * ```
  */
 export function SkipSerialization(): ClassDecorator & MethodDecorator {
   return SetMetadata(SKIP_SERIALIZATION, true);

@@ -11,10 +11,13 @@ type AsyncMethod = (...args: never[]) => PromiseLike<unknown>;
  * Runs an async method of a provider or a controller in `orm.transaction`. Inside another it is a savepoint.
  *
  * @example
- * class Bank {
- *   \@Transactional({ isolation: 'serializable', retries: 3 })
- *   async transfer(from: number, to: number, amount: string) { … }
+ * ```ts
+ * @Transactional({ isolation: 'serializable', retries: 3 })
+ * async publish(author: User, post: Post) {
+ *   await users.relation(author, 'posts').add(post);
+ *   await posts.whereKey(post.id).update({ published: true });
  * }
+ * ```
  */
 export function Transactional(
   options: TransactionOptions = {},

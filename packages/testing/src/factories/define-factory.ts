@@ -21,7 +21,19 @@ export function defineFactory<Entity extends object, Name extends string = never
   definition: (context: FactoryContext) => Returned<NoInfer<Entity>>,
   options?: FactoryOptions<NoInfer<Entity>, NoInfer<Entity>, Name>,
 ): Factory<Entity, Entity, Name>;
-/** For an entity whose fields are private: give the mapped shape, and the names of the states. */
+/**
+ * For an entity whose fields are private: give the mapped shape, and the names of the states.
+ *
+ * @example
+ * class Client {
+ *   private status = 'open';
+ * }
+ * const clientFactory = defineFactory<Client, { status: string }, 'closed'>(
+ *   Client,
+ *   () => ({ status: 'open' }),
+ *   { states: { closed: { status: 'closed' } } },
+ * );
+ */
 export function defineFactory<
   Entity extends object,
   Shape extends object = never,

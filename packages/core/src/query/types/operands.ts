@@ -17,7 +17,12 @@ export type Comparison = '=' | '!=' | '<>' | '<' | '<=' | '>' | '>=';
 export type Operator = Comparison | 'like' | 'not like' | 'ilike' | 'in' | 'not in';
 export type Direction = 'asc' | 'desc';
 
-/** A primary key: its value, or an object of properties when it is composite. */
+/**
+ * A primary key: its value, or an object of properties when it is composite.
+ *
+ * @example
+ * const titleOf = async (key: Key) => (await posts.findOrFail(key)).title;
+ */
 export type Key = string | number | bigint | object;
 
 /** One object key or array index, or several in a row. A key is always literal. */
@@ -25,11 +30,14 @@ export type JsonPath = string | number | readonly (string | number)[];
 export type JsonScalar = string | number | boolean | null;
 
 export interface LockOptions {
+  /** Leaves out the rows that another transaction has locked. */
   readonly skipLocked?: boolean;
+  /** Throws `LockUnavailableError` rather than wait for a lock. */
   readonly noWait?: boolean;
 }
 
 export interface TextMatchOptions {
+  /** Matches as `ilike` does. */
   readonly caseInsensitive?: boolean;
 }
 

@@ -8,7 +8,12 @@ export type TargetOf<Value> = Value extends Scalar | null | undefined
     ? Item
     : Value;
 
-/** The properties that a query can name. */
+/**
+ * The properties that a query can name.
+ *
+ * @example
+ * const sortedBy = (field: FieldName<Post>) => posts.orderBy(field).get();
+ */
 export type FieldName<Shape> = {
   [Key in keyof Shape]-?: Shape[Key] extends Callable ? (unknown extends Shape[Key] ? Key : never) : Key;
 }[keyof Shape] &

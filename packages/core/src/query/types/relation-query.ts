@@ -11,32 +11,72 @@ export type PivotValues = Readonly<Record<string, unknown>>;
 /** A link together with the values of its pivot's fields. */
 export type RelatedWithPivot<Entity> = readonly [related: Related<Entity>, pivot: PivotValues];
 
-/** The keys of the targets whose links `sync` made, removed and changed. */
+/** What a relation's `sync` did, by the keys of the targets. */
 export interface RelationSyncResult {
+  /** Those that got a link. */
   attached: unknown[];
+  /** Those that lost their link. */
   detached: unknown[];
+  /** Those whose link got other pivot values. */
   updated: unknown[];
 }
 
 /** The writes of a relation. They reach the database at once, and keep a loaded relation in step. */
 export interface RelationWrites<Entity> {
-  /** Many-to-many: links those that are not linked yet. */
+  /**
+   * Many-to-many: makes the missing links, and gives the others these pivot values.
+   *
+   * @example
+   * await users.relation(ada, 'roles').attach(admin, { level: 2 });
+   */
   attach(
     related: Related<Entity> | readonly (Related<Entity> | RelatedWithPivot<Entity>)[],
     pivot?: PivotValues,
   ): Promise<void>;
-  /** Many-to-many: removes these links, or all of them when called with no argument. Resolves to their number. */
+  /**
+   * Many-to-many: removes these links, or all of them when called with no argument. Resolves to their number.
+   *
+   * @example
+   * await users.relation(ada, 'roles').detach([admin, 7]);
+   */
   detach(...related: [] | [Related<Entity> | readonly Related<Entity>[]]): Promise<number>;
-  /** Many-to-many: makes these the only links. Links to rows that a scope hides are left alone. */
+  /**
+   * Many-to-many: makes these the only links. Links to rows that a scope hides are left alone.
+   *
+   * @example
+   * const { attached } = await users.relation(ada, 'roles').sync([[admin, { level: 3 }], 7]);
+   */
   sync(
     related: readonly (Related<Entity> | RelatedWithPivot<Entity>)[],
     pivot?: PivotValues,
   ): Promise<RelationSyncResult>;
+  /**
+   * Many-to-many: changes the values of existing links. Resolves to their number.
+   *
+   * @example
+   * await users.relation(ada, 'roles').updatePivot(admin, { level: 3 });
+   */
   updatePivot(related: Related<Entity> | readonly Related<Entity>[], pivot: PivotValues): Promise<number>;
-  /** Belongs-to: points the owner at this entity, and stores the owner. */
+  /**
+   * Belongs-to and morph-to: points the owner at this entity, and stores the owner.
+   *
+   * @example
+   * await posts.relation(post, 'author').associate(grace);
+   */
   associate(related: Entity | PartOf<Entity>): Promise<void>;
+  /**
+   * Belongs-to and morph-to: sets the owner's key to `null`, and stores the owner.
+   *
+   * @example
+   * await posts.relation(post, 'author').dissociate();
+   */
   dissociate(): Promise<void>;
-  /** Stores these entities as part of the relation. */
+  /**
+   * Stores these entities as part of the relation.
+   *
+   * @example
+   * await users.relation(ada, 'posts').add(new Post());
+   */
   add(
     related: Entity | PartOf<Entity> | readonly (Entity | PartOf<Entity>)[],
     pivot?: PivotValues,

@@ -36,7 +36,14 @@ export interface PartOf<Entity> {
   readonly [partOf]: Entity;
 }
 
-/** A result without `select` is still an `Entity`, so the loaded relations come first to win among array overloads. */
+/**
+ * The type of a query's result: the entity, with what the query loaded, counted and selected. It is exported
+ * so that inferred types can be written to declaration files; `State` is not for writing by hand.
+ *
+ * @example
+ * const withPosts = () => users.with('posts').firstOrFail();
+ * type UserWithPosts = Awaited<ReturnType<typeof withPosts>>;
+ */
 export type Loaded<Entity, State> = [keyof State] extends [never]
   ? Entity
   : Entity extends unknown
@@ -84,34 +91,47 @@ type LoadedRelation<Value, State> = Value extends undefined
 
 /** What `paginate` gives. */
 export interface Page<Item> {
+  /** Empty for a page past the end. */
   data: Item[];
+  /** The rows of all pages together. */
   total: number;
+  /** Counts from 1. */
   page: number;
+  /** The size that was asked for, or the mapper's default. */
   perPage: number;
+  /** At least 1, even with no rows. */
   lastPage: number;
 }
 
 /** What `simplePaginate` gives. */
 export interface SimplePage<Item> {
+  /** Empty for a page past the end. */
   data: Item[];
+  /** Counts from 1. */
   page: number;
+  /** The size that was asked for, or the mapper's default. */
   perPage: number;
+  /** Whether a page follows this one. */
   hasMore: boolean;
 }
 
 /** What `cursorPaginate` gives. */
 export interface CursorPage<Item> {
+  /** The rows that follow the cursor. */
   data: Item[];
-  /** `null` on the last page. */
+  /** Gets the next page from `cursorPaginate`; `null` on the last page. */
   nextCursor: string | null;
 }
 
 /** One relation that a query loads, with those loaded under it. */
 export interface TreeNode {
+  /** The relation's property. */
   readonly name: string;
+  /** As in `defineMapper`, such as `hasMany`. */
   readonly kind: string;
   /** The names of the entities that it may hold. */
   readonly targets: readonly string[];
+  /** The relations that are loaded under it, by name. */
   readonly children: Readonly<Record<string, TreeNode>>;
 }
 
