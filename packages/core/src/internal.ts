@@ -3,7 +3,7 @@ export type { Connection } from './adapter/connection';
 export { CONNECTION_OPTIONS } from './adapter/connection-options';
 export { databaseFileOf } from './adapter/open-connection';
 export { DEFAULT_CONNECTION } from './definition/build-definition';
-export { isThunk } from './definition/check-names';
+export { isThunk } from './definition/check-shapes';
 export { DEFINITION_PROVIDER, definitionOf, isDefinition } from './definition/define-mapper';
 export type { FullDefinition } from './definition/mapper-definition';
 export { defaultNaming } from './definition/naming';
@@ -18,13 +18,7 @@ export { attachMapper, buildEntity } from './package-access';
 export { Catalog } from './registry/catalog';
 export { type AdoptedField, type AdoptedTable, fieldOptionsOf, introspect } from './schema/adoption';
 export { generateMigration, type MigrationFormat } from './schema/migrations/generate';
-export {
-  type ForeignKey,
-  type TableColumn,
-  type TableIndex,
-  tableKey,
-  tableLabel,
-} from './schema/table';
+export { type ForeignKey, type TableColumn, type TableIndex, tableKey, tableLabel } from './schema/table';
 export { checkOptions } from './support/check-options';
 export { describe, quote, suggest } from './support/messages';
 export { groupBy, isPlainObject, isReservedName, isThenable, type Properties } from './support/objects';

@@ -13,11 +13,6 @@ export function checkPropertyName(owner: string, name: string): void {
   }
 }
 
-/** A class where `() => Class` belongs would be called without `new`. */
-export function isThunk(value: unknown): boolean {
-  return typeof value === 'function' && !/^class\b/.test(Function.prototype.toString.call(value));
-}
-
 export function checkDatabaseName(subject: string, option: string, name: unknown): string {
   if (typeof name === 'string' && name !== '' && !name.includes('\0')) {
     if (Buffer.byteLength(name) <= LONGEST_NAME_BYTES) return name;

@@ -32,3 +32,8 @@ export function checkShapes(subject: string, options: object, shapes: Shapes): v
     }
   }
 }
+
+/** A class where `() => Class` belongs would be called without `new`. */
+export function isThunk(value: unknown): boolean {
+  return typeof value === 'function' && !/^class\b/.test(Function.prototype.toString.call(value));
+}

@@ -15,9 +15,9 @@ import { checkDatabaseName } from './check-names';
 import { checkShapes, type Shapes } from './check-shapes';
 import type { FieldOptions } from './field-options';
 import type { FieldDefinition } from './mapper-definition';
+import { refusal, type Refuse } from './refusal';
 
 type Declared = FieldOptions & { readonly type: FieldType };
-type Refuse = (problem: string) => never;
 
 const INTEGERS: readonly BuiltInType[] = ['integer', 'smallint', 'tinyint', 'bigint'];
 const LIST_ITEMS = BUILT_IN_TYPES.filter(
@@ -70,9 +70,7 @@ export function defineField(
   column: string,
 ): FieldDefinition {
   const subject = `${owner}.${name}`;
-  const refuse: Refuse = (problem) => {
-    throw new DefinitionError(`${subject}: ${problem}`);
-  };
+  const refuse: Refuse = refusal(subject);
   checkOptions(subject, declared, OPTIONS, DefinitionError);
   checkShapes(subject, declared, SHAPES);
   const valueType = checkType(declared, refuse);

@@ -1,9 +1,10 @@
 import { DefinitionError } from '../errors';
 import { checkOptions } from '../support/check-options';
 import { quote, suggest } from '../support/messages';
-import { checkPropertyName, isThunk } from './check-names';
-import { checkShapes, type Shapes } from './check-shapes';
+import { checkPropertyName } from './check-names';
+import { checkShapes, isThunk, type Shapes } from './check-shapes';
 import type { RelationDefinition } from './mapper-definition';
+import { refusal, type Refuse } from './refusal';
 import type { BuiltInRelation, CustomRelationOptions, RelationDeclaration } from './relation-options';
 
 const COMMON = ['kind', 'constraints', 'eager', 'detached', 'saveStrategy', 'wrapAs'];
@@ -49,9 +50,7 @@ export function defineRelation(
 ): RelationDefinition {
   checkPropertyName(owner, name);
   const subject = `${owner}.${name}`;
-  const refuse = (problem: string): never => {
-    throw new DefinitionError(`${subject}: ${problem}`);
-  };
+  const refuse = refusal(subject);
   const relation = expand(declaration, table, name);
   if (!Object.hasOwn(OPTIONS, relation?.kind)) {
     refuse(
@@ -94,7 +93,7 @@ function expand(declaration: RelationDeclaration, table: string, property: strin
   return { ...kind.define(options as never, { table, property }), ...common };
 }
 
-function checkCustom(relation: CustomRelationOptions, refuse: (problem: string) => never): void {
+function checkCustom(relation: CustomRelationOptions, refuse: Refuse): void {
   if (typeof relation.load !== 'function') refuse('a custom relation needs a `load` function.');
   if (relation.entity && relation.map) refuse('give `entity` or `map`, not both.');
   if (relation.match ? relation.parentKey || relation.rowKey : !(relation.parentKey && relation.rowKey)) {

@@ -1,14 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
 import { DefinitionError } from '../errors';
 import { storageConflict } from '../fields/codec';
-import { misfit } from '../fields/create-codec';
 import { isCustomType } from '../fields/field-type';
 import { checkOptions } from '../support/check-options';
 import { quote } from '../support/messages';
 import type { Properties } from '../support/objects';
 import { isSqlExpression } from '../support/sql-expression';
-import { checkPropertyName, isThunk } from './check-names';
-import { checkShapes } from './check-shapes';
+import { checkDiscriminator } from './check-discriminator';
+import { checkPropertyName } from './check-names';
+import { checkShapes, isThunk } from './check-shapes';
 import { defineField } from './define-field';
 import type {
   EmbeddedClass,
@@ -186,19 +186,6 @@ export class FieldSet {
     if (option) throw this.#disagreement(name, option === 'variants' ? 'embedded' : option);
     this.embedded[name] = definition;
   }
-}
-
-/** The field that tells classes apart must be able to hold each class's value. */
-export function checkDiscriminator(
-  subject: string,
-  field: FieldDefinition | undefined,
-  value: string | undefined,
-): void {
-  if (!field || !['string', 'text', 'enum'].includes(field.type as string))
-    throw new DefinitionError(`${subject} is a \`discriminator\`. Declare it as a 'string' or an 'enum'.`);
-  const problem = value === undefined ? undefined : misfit(field, value);
-  if (problem)
-    throw new DefinitionError(`${subject} cannot hold the discriminator value ${quote(value)}: ${problem}.`);
 }
 
 function differingOption(a: object, b: object): string | undefined {

@@ -11,7 +11,7 @@ const LATEST = Date.parse('9999-12-31T23:59:59.999Z');
 // Date.UTC reads years below 100 as 19xx; the calendar repeats every 400 years.
 const FOUR_CENTURIES = 146_097 * 86_400_000;
 
-export function millisecondsOf(value: unknown): number {
+function millisecondsOf(value: unknown): number {
   if (!types.isDate(value) || Number.isNaN(value.getTime())) throw expected('a valid Date', value);
   return value.getTime();
 }

@@ -6,7 +6,7 @@ const BITS: Readonly<Record<string, number>> = { tinyint: 8, smallint: 16, integ
 const INT64_MAX = 2n ** 63n - 1n;
 
 /** A number where that is exact, else a bigint. */
-export function toInteger(value: unknown): number | bigint {
+function toInteger(value: unknown): number | bigint {
   if (typeof value === 'number') {
     // Adding zero turns -0 into 0.
     if (Number.isSafeInteger(value)) return value + 0;

@@ -9,8 +9,9 @@ import { BoundedCache } from '../support/bounded-cache';
 import { describe, quote } from '../support/messages';
 import { findDescriptor, isReservedName } from '../support/objects';
 import { checkComparable, isNumeric, operandOf, unsuited } from './operands';
+import { splitPath } from './paths';
 import type { Aggregate, Plan } from './plan';
-import { cannotConstrain, correlated, nameOf, splitPath } from './subqueries';
+import { cannotConstrain, correlated, nameOf } from './subqueries';
 
 const ALIASED = /^(\S+) +as +(\S+)$/i;
 const ALIAS = /^[\p{L}_$][\p{L}\p{N}_$]{0,127}$/u;

@@ -15,7 +15,7 @@ export interface Planned {
 /** Wraps a plan in the query that a user's callback receives. It comes from above, as queries also run. */
 export type Wrap = (plan: Plan) => Planned;
 
-export function planOf(value: unknown): Plan | undefined {
+function planOf(value: unknown): Plan | undefined {
   return (value as Partial<Planned> | null | undefined)?.[PLAN];
 }
 

@@ -12,7 +12,7 @@ export interface Param {
 
 export type SqlComparison = '=' | '<>' | '<' | '<=' | '>' | '>=';
 
-export type Test =
+type Test =
   | 'compare'
   | 'columns'
   | 'null'

@@ -3,8 +3,10 @@ import type { Relation } from '../model/relation';
 import { describe, quote } from '../support/messages';
 import { isPlainObject, toList } from '../support/objects';
 import { checkDepth } from './limits';
-import type { Load, Plan, Subquery } from './plan';
-import { blankSubqueries, constrainEach, makesNoEntities, nameOf, splitPath } from './subqueries';
+import { splitPath } from './paths';
+import type { Plan, Subquery } from './plan';
+import { select } from './selection';
+import { blankSubqueries, constrainEach, makesNoEntities, nameOf } from './subqueries';
 
 /** The forms that `with` and `withCount` share, as pairs of name and constraint. */
 export function namedConstraints(method: string, args: readonly unknown[]): [string, unknown][] {
@@ -78,7 +80,7 @@ function below(subqueries: readonly Subquery[], rest: string, change: (plan: Pla
 }
 
 export function dropLoad(plan: Plan, path: unknown): Plan {
-  const [head, rest] = typeof path === 'string' ? splitPath(path) : [path];
+  const [head, rest] = splitPath(path);
   const relation = plan.model.relation(head);
   const known = plan.loads.find((load) => load.relation === relation);
   checkDepth(plan.depth + 1);
@@ -92,56 +94,4 @@ export function dropLoad(plan: Plan, path: unknown): Plan {
     without,
     loads: plan.loads.map((load) => (load === known ? { relation, subqueries } : load)),
   };
-}
-
-/** Adds the relations marked `eager`. One that is already on the `trail` is left out, or a cycle would never end. */
-export function withEagerLoads(plan: Plan, trail: readonly Relation[]): Plan {
-  let { loads } = plan;
-  for (const relation of plan.model.relations.values()) {
-    const { name, definition } = relation;
-    if (!definition.eager || trail.includes(relation) || plan.without.includes(name)) continue;
-    if (loads.some((load) => load.relation === relation)) continue;
-    loads = [
-      ...loads,
-      { relation, subqueries: blankSubqueries(relation, { depth: trail.length, breadth: 1 }) },
-    ];
-  }
-  if (plan.without.length > 0) loads = loads.map((load) => leaveOutBelow(load, plan.without));
-  return loads === plan.loads ? plan : { ...plan, loads };
-}
-
-/** Hands `a.b` down to the load of `a`, which may have been added after `without` was called. */
-function leaveOutBelow({ relation, subqueries }: Load, paths: readonly string[]): Load {
-  const prefix = `${relation.name}.`;
-  const rests = paths.filter((path) => path.startsWith(prefix)).map((path) => path.slice(prefix.length));
-  return {
-    relation,
-    subqueries: subqueries.map(({ branch, plan }) => ({
-      branch,
-      plan: plan && { ...plan, without: [...plan.without, ...rests] },
-    })),
-  };
-}
-
-/** An embedded value is selected whole, since whether it is null depends on all of its columns. */
-export function select(plan: Plan, fields: readonly unknown[]): Plan {
-  const { model } = plan;
-  if (fields.length === 0) throw new InvalidQueryError('select needs at least one field.');
-  const columns = fields.flatMap((field) => model.columnsUnder(field));
-  return { ...plan, selected: [...(plan.selected ?? []), ...columns] };
-}
-
-export function withPivot(plan: Plan, fields: readonly unknown[]): Plan {
-  const pivot = plan.link?.pivot;
-  if (!pivot) {
-    throw new InvalidQueryError(
-      "withPivot belongs in a many-to-many's constraint, as in with('roles', (q) => q.withPivot('level')).",
-    );
-  }
-  // `serialize` cannot tell whose values these are, so a hidden field comes only by name.
-  const columns =
-    fields.length > 0
-      ? fields.map((field) => pivot.model.column(field))
-      : pivot.extra.filter(({ field }) => !field.hidden);
-  return { ...plan, pivotColumns: [...new Set([...(plan.pivotColumns ?? []), ...columns])] };
 }

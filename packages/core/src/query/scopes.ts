@@ -2,10 +2,10 @@ import { InvalidQueryError } from '../errors';
 import type { Model } from '../model/model';
 import type { FixedValue, Link } from '../model/relation';
 import { quote, suggest } from '../support/messages';
-import { constrain, isolated } from './callbacks';
+import { isolated } from './callbacks';
 import { callerCondition, type Condition, equals, inList, isNull, not, or } from './condition';
 import { blankPlan, type Order, type Plan, rowOperand } from './plan';
-import { nameOf } from './subqueries';
+import { withRelationConstraints } from './relation-constraints';
 
 const SOFT_DELETES = 'softDeletes';
 
@@ -37,7 +37,7 @@ export function applyScopes(given: Plan): Plan {
   const { model, link } = given;
   if (!link && !model.deletedAt && model.ownScopes.size === 0 && !model.discriminator) return given;
   const plan = link?.definition.constraints ? withRelationConstraints(given, link) : given;
-  const bounds = [...(link?.fixed ?? []).map(fixedCondition)];
+  const bounds = (link?.fixed ?? []).map(fixedCondition);
   const orders: Order[] = [];
   const lifted = (name: string): boolean => plan.liftedScopes === 'all' || plan.liftedScopes.includes(name);
 
@@ -81,38 +81,4 @@ function isOfClass(model: Model): Condition {
   return inList(model, model.discriminator ? [rowOperand(model.discriminator)] : [], [
     model.discriminatorValues,
   ]);
-}
-
-/** The caller's conditions narrow the relation's own; the caller's order and limit come before its. */
-function withRelationConstraints(plan: Plan, link: Link): Plan {
-  const subject = `The \`constraints\` of ${nameOf(link)}`;
-  const base = constrain(subject, blankPlan(plan.model, link, plan.depth), link.definition.constraints);
-  const condition = callerCondition(base);
-  const unlessOwn = <Item>(
-    own: readonly Item[],
-    others: readonly Item[],
-    key: (item: Item) => unknown,
-  ): Item[] => [...others.filter((other) => !own.some((item) => key(item) === key(other))), ...own];
-  return {
-    ...plan,
-    bounds: condition ? [condition, ...plan.bounds] : plan.bounds,
-    liftedScopes:
-      plan.liftedScopes === 'all' || base.liftedScopes === 'all'
-        ? 'all'
-        : [...base.liftedScopes, ...plan.liftedScopes],
-    trashed: plan.trashed === 'without' ? base.trashed : plan.trashed,
-    orders: [...plan.orders, ...base.orders],
-    limit: plan.limit ?? base.limit,
-    offset: plan.offset ?? base.offset,
-    selected: plan.selected ?? base.selected,
-    pivotColumns: plan.pivotColumns ?? base.pivotColumns,
-    aggregates: unlessOwn(plan.aggregates, base.aggregates, ({ column }) => column.name),
-    loads: unlessOwn(
-      plan.loads,
-      base.loads.filter(({ relation }) => !plan.without.includes(relation.name)),
-      ({ relation }) => relation,
-    ),
-    without: [...base.without, ...plan.without],
-    lock: plan.lock ?? base.lock,
-  };
 }

@@ -5,10 +5,12 @@ import { continueWith } from './callbacks';
 import { addCondition } from './condition';
 import { type Filter, FILTERS } from './filters';
 import { toCount } from './limits';
-import { addLoad, dropLoad, namedConstraints, select, withPivot } from './loads';
-import { addChronology, addOrder, rowLock } from './ordering';
+import { addLoad, dropLoad, namedConstraints } from './loads';
+import { addChronology, addOrder } from './ordering';
 import type { Aggregate, Plan } from './plan';
+import { rowLock } from './row-lock';
 import { liftScopes, setTrashed } from './scopes';
+import { select, withPivot } from './selection';
 import type { LockOptions } from './types/operands';
 
 /** One call on a query: the plan before it and its arguments give the plan after it. */

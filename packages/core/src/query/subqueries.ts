@@ -115,8 +115,3 @@ export function existsWhere(
   }));
   return { kind: 'exists', subqueries };
 }
-
-export function splitPath(path: string): [head: string, rest: string | undefined] {
-  const dot = path.indexOf('.');
-  return dot < 0 ? [path, undefined] : [path.slice(0, dot), path.slice(dot + 1)];
-}

@@ -1,6 +1,6 @@
 import type { Relation } from '../model/relation';
+import { withEagerLoads } from './eager-loads';
 import { checkDepth } from './limits';
-import { withEagerLoads } from './loads';
 import type { Plan } from './plan';
 import { applyScopes } from './scopes';
 import type { TreeNode } from './types/results';

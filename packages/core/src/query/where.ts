@@ -8,8 +8,9 @@ import { comparison, toComparison } from './comparisons';
 import { and, callerCondition, compare, type Condition, isNull, not } from './condition';
 import { toCount } from './limits';
 import { findOperand, operandOf } from './operands';
+import { splitPath } from './paths';
 import { type Aggregate, type Operand, type Plan, rowOperand } from './plan';
-import { correlated, existsWhere, splitPath } from './subqueries';
+import { correlated, existsWhere } from './subqueries';
 
 /** Builds a condition on a field. A path through relations becomes EXISTS, which never repeats a row. */
 export function onField(
@@ -19,8 +20,8 @@ export function onField(
 ): Condition {
   const operand = findOperand(plan, name);
   if (operand) return build(plan, operand);
-  const [head, rest] = typeof name === 'string' ? splitPath(name) : [];
-  const relation = head === undefined ? undefined : plan.model.relations.get(head);
+  const [head, rest] = splitPath(name);
+  const relation = plan.model.relations.get(head as string);
   if (!relation || rest === undefined) return build(plan, operandOf(plan, name));
   return existsWhere(
     plan,
@@ -81,7 +82,7 @@ export function hasCondition(
   operator: unknown = '>=',
   count: unknown = 1,
 ): Condition {
-  const [head, rest] = typeof path === 'string' ? splitPath(path) : [path];
+  const [head, rest] = splitPath(path);
   const relation = plan.model.relation(head);
   if (rest !== undefined) {
     return existsWhere(

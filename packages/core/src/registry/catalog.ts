@@ -1,4 +1,5 @@
 import type { Connection } from '../adapter/connection';
+import { isThunk } from '../definition/check-shapes';
 import { definitionOf, isDefinition, renamed } from '../definition/define-mapper';
 import type { FullDefinition } from '../definition/mapper-definition';
 import type { NamingStrategy } from '../definition/naming';
@@ -44,7 +45,7 @@ export class Catalog implements ModelSource {
   }
 
   modelFor(target: Target, subject: string): Model {
-    if (typeof target !== 'function' || /^class\b/.test(Function.prototype.toString.call(target))) {
+    if (!isThunk(target)) {
       throw new DefinitionError(`${subject}: name its target with a function, as in () => Post.`);
     }
     const named = target();

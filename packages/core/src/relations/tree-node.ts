@@ -5,8 +5,8 @@ import { type Layout, layoutOf, wholeLayout } from '../entities/layout';
 import type { Column } from '../model/column';
 import type { Model } from '../model/model';
 import type { Branch, Relation } from '../model/relation';
+import { withEagerLoads } from '../query/eager-loads';
 import { checkDepth } from '../query/limits';
-import { withEagerLoads } from '../query/loads';
 import type { Plan } from '../query/plan';
 
 /** What the statements and entities of one Tree share. */
