@@ -27,6 +27,10 @@ class PostMapper extends EntityMapper<Post> {
   recent() {
     return this.scope('published').where('tag', 'sql').latest().limit(this.pageSize).get();
   }
+
+  either(tag: string) {
+    return this.where((q) => q.where('tag', tag).orWhere((other) => other.scope('published'))).get();
+  }
 }
 
 export async function fromOutside(orm: Holloway): Promise<Post[][]> {
@@ -35,5 +39,11 @@ export async function fromOutside(orm: Holloway): Promise<Post[][]> {
   posts.scope('publishd');
   // @ts-expect-error The filter takes text.
   posts.where('tag', 7);
-  return [await posts.recent(), await posts.where('tag', 'sql').scope('published').get()];
+  // @ts-expect-error It does so inside a group too.
+  posts.where((q) => q.where('tag', 7));
+  return [
+    await posts.recent(),
+    await posts.either('sql'),
+    await posts.where('tag', 'sql').scope('published').get(),
+  ];
 }

@@ -18,8 +18,8 @@ import type { Checked } from './paths';
 import type { Constraint, ConstraintsByType, Query, QueryOf } from './query';
 import type { ArgumentsOf, Hosted, MethodOf, MethodsNamed } from './scopes';
 
-/** The forms of `where`. `Next` is the query that results. */
-export interface Where<Shape, State, Next> {
+/** The forms of `where`. `Next` is the query that results, and `Host` the mapper that it started from. */
+export interface Where<Shape, State, Next, Host> {
   <Path extends string>(field: Field<Shape, State, Path>, value: NoInfer<Operand<Shape, State, Path>>): Next;
   <Path extends string, Op extends Operator>(
     field: Field<Shape, State, Path>,
@@ -28,7 +28,9 @@ export interface Where<Shape, State, Next> {
   ): Next;
   (
     condition:
-      Expression<unknown> | ((query: Query<Shape, State>) => QueryOf<unknown>) | Values<Named<Shape, State>>,
+      | Expression<unknown>
+      | ((query: Query<Shape, State, Shape, Host>) => QueryOf<unknown>)
+      | Values<Named<Shape, State>>,
   ): Next;
   // The compiler may report only the last overload, so this one explains a mistaken field or value too.
   /** A named filter of the mapper class. */

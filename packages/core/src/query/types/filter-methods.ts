@@ -23,18 +23,18 @@ export interface FilterMethods<Entity, State, Shape> extends FromMapper {
    * posts.where('views', '>', 100).where('author.name', 'Ada');
    * posts.where((q) => q.where('title', 'like', 'How%').orWhere({ published: false }));
    */
-  where: Where<Shape, State, Query<Entity, State, Shape, this['~mapper']>>;
+  where: Where<Shape, State, Query<Entity, State, Shape, this['~mapper']>, this['~mapper']>;
   /** `where`, joined to what comes before with OR. */
-  orWhere: Where<Shape, State, Query<Entity, State, Shape, this['~mapper']>>;
+  orWhere: Where<Shape, State, Query<Entity, State, Shape, this['~mapper']>, this['~mapper']>;
   /**
    * The negation of any form of `where`. As in SQL, a NULL field meets neither.
    *
    * @example
    * posts.whereNot({ authorId: 1, published: true });
    */
-  whereNot: Where<Shape, State, Query<Entity, State, Shape, this['~mapper']>>;
+  whereNot: Where<Shape, State, Query<Entity, State, Shape, this['~mapper']>, this['~mapper']>;
   /** `whereNot`, joined to what comes before with OR. */
-  orWhereNot: Where<Shape, State, Query<Entity, State, Shape, this['~mapper']>>;
+  orWhereNot: Where<Shape, State, Query<Entity, State, Shape, this['~mapper']>, this['~mapper']>;
   /**
    * Keeps the rows whose field is in the list, which may have any length. An empty one matches nothing.
    *
