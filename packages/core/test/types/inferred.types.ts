@@ -8,6 +8,8 @@ import {
   type Query,
   type Holloway,
 } from '@holloway/core';
+import { buildMappersWith, Field, Mapper, mapperToken } from '@holloway/decorators';
+import { createTestClock, createTestDatabase, defineFactory } from '@holloway/testing';
 export class Post {
   id!: number;
   title!: string;
@@ -70,3 +72,7 @@ export const definitionParts = { ...definition };
 export const changeKinds = async (orm: Holloway) => (await orm.schema.diff()).map(({ kind }) => kind);
 export const synced = (users: UserMapper, user: User) => users.relation(user, 'posts').sync([]);
 export const withPool = (options: ConnectOptions) => ({ ...options, preparedStatements: false });
+export const decorators = [Field('integer', { primary: true }), Mapper({ timestamps: true })] as const;
+export const injection = (container: never) => [mapperToken(User), buildMappersWith(container)] as const;
+export const userFactory = defineFactory(User, () => ({}), { states: { ada: { name: 'Ada' } } });
+export const testParts = () => [createTestClock(), createTestDatabase()] as const;
