@@ -55,6 +55,8 @@ export interface SchemaDialect {
   readonly integerKeysCount: boolean;
   /** Gives a row if the default schema has the table that its one parameter names. */
   readonly hasTableSql: string;
+  /** Where a session may have no default schema: throws if there is none to hold the table. */
+  checkDefaultSchema?(session: SchemaSession, table: string): Promise<void>;
   /** Reads the default schema and `schemas`. */
   introspect(session: SchemaSession, schemas: readonly string[]): Promise<Snapshot>;
   /** Without the checks that only stand for a column's type or limit. A diff never needs them. */

@@ -207,6 +207,18 @@ function mysqlOnly(database: Database) {
     expect(await tableOf(orm, 'users')).toBeUndefined();
   });
 
+  it('do not all seem missing where the URL names no database', async () => {
+    const url = new URL(await database.create());
+    const schema = url.pathname.slice(1);
+    url.pathname = '';
+    const connect = (options: object) =>
+      database.connect({ url: url.href, mappers: [mapper('things', { id }, options)], sync: false });
+    const orm = await connect({});
+    await expect(orm.schema.diff()).rejects.toThrow(/names no database to hold "things"/);
+    await expect(orm.schema.status({ migrations: {} })).rejects.toThrow(/names no database/);
+    expect(await (await connect({ schema })).schema.sync()).toMatchObject([{ kind: 'createTable', schema }]);
+  });
+
   it('keep a default that the catalog garbles when the column changes', async () => {
     const { sync } = await versions(database);
     const users = (nullable: boolean) =>

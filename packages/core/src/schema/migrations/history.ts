@@ -27,6 +27,7 @@ export class History {
 
   /** Oldest first; `undefined` while there is no table. */
   async read(): Promise<AppliedMigration[] | undefined> {
+    await this.#dialect.checkDefaultSchema?.(this.session, this.name);
     if ((await this.session.run(this.#dialect.hasTableSql, [this.name])).length === 0) return undefined;
     const rows = await this.session.run<{ name: string; position: number; applied_at: string }>(
       `select * from ${this.#table}`,

@@ -4,6 +4,7 @@ import { splitType } from '../syntax';
 import { columnsOf, type Table, type TableIndex, tableLabel } from '../table';
 import { writeInPlace } from '../write-in-place';
 import { comparisons } from './comparisons';
+import { checkDefaultSchema } from './current-database';
 import { introspect } from './introspect';
 import { locks } from './locks';
 import { rulesOf } from './rules';
@@ -85,6 +86,7 @@ export const mysqlSchema: SchemaDialect = {
   foreignKeysBlockChanges: true,
   integerKeysCount: false,
   hasTableSql: HAS_TABLE,
+  checkDefaultSchema,
   introspect,
   rulesOf,
   adapt,

@@ -3,6 +3,7 @@ import { INDEX_MARK } from '../names';
 import type { SchemaSession } from '../session';
 import { words } from '../syntax';
 import type { ForeignKey, ReferentialAction, Snapshot, Table, TableColumn, TableIndex } from '../table';
+import { noDatabase } from './current-database';
 import { exactColumns } from './exact-columns';
 import { syntax } from './syntax';
 import { types } from './types';
@@ -75,6 +76,7 @@ export async function introspect(session: SchemaSession, schemas: readonly strin
     schemas: schemas.length > 0 ? (await session.run<{ name: string }>(SCHEMAS)).map(({ name }) => name) : [],
     resolve(wanted) {
       const schema = bare(wanted.schema);
+      if (schema === undefined && server.current === null) throw noDatabase(session, wanted.name);
       const known = tables.find(
         (table) => fold(table.name) === fold(wanted.name) && fold(table.schema) === fold(schema),
       );

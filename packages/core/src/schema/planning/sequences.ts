@@ -24,10 +24,12 @@ export async function seedSequences(
         continue;
       const sources: SeedSource[] = [];
       for (const key of counter.keys) {
-        const name = snapshot.resolve(key.table);
         if (key.connection !== session.connection.name) {
           sources.push({ highest: await highestKey(connections.get(key.connection) as Connection, key) });
-        } else if ([...snapshot.tables, ...tables].some((other) => tableKey(other) === tableKey(name))) {
+          continue;
+        }
+        const name = snapshot.resolve(key.table);
+        if ([...snapshot.tables, ...tables].some((other) => tableKey(other) === tableKey(name))) {
           sources.push({ table: name, column: key.column.column });
         }
       }
