@@ -28,6 +28,8 @@ describeEachDatabase('the schema and migrate commands', (database) => {
   async function create(files: object) {
     const project = new Project({ ...files });
     const url = await database.create();
+    // Connecting creates a SQLite file, whose absence would bring a warning.
+    await run(url, 'select 1');
     project.env = { DATABASE_URL: url };
     const states = async (...args: string[]) =>
       (await project.output('migrate', 'status', ...args)).match(/^(applied|pending|missing)/gm);
