@@ -26,8 +26,7 @@ import { entitiesFromRows, refresh } from './reading/existing';
 import { bindingOf, whenBound } from './registry/binding';
 import {
   installMethods,
-  loadMethod,
-  QUERY_METHODS,
+  MAPPER_METHODS,
   relationQuery,
   RunnableQuery,
 } from './registry/runnable-query';
@@ -449,6 +448,6 @@ export class EntityMapper<Entity extends object, Shape = Entity> {
 
 installMethods<AnyMapper>(
   EntityMapper.prototype,
-  { ...QUERY_METHODS, load: loadMethod },
+  MAPPER_METHODS,
   (mapper) => bindingOf(mapper).blank,
 );

@@ -88,7 +88,7 @@ export class Holloway {
     this.#registry = { catalog, connections, mappers };
     this.#observers = observers;
     this.#placeOf = placeFinder(catalog.models);
-    this.schema = createSchema(catalog, connections);
+    this.schema = createSchema({ catalog, connections });
     registries.set(this, this.#registry);
   }
 

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { generateMigration, type MigrationFormat, registryOf } from '@holloway/core/internal';
+import { type MigrationFormat, registryOf, schemaTools } from '@holloway/core/internal';
 import type { HollowayConfig } from '../config';
 import { CommandError, UsageError } from '../errors';
 import { declaredFormat, isTypeScript } from '../loading/source-files';
@@ -66,7 +66,7 @@ function fromDiff(
       );
     }
     const { changes, source } = await withProgress('reading the schema', () =>
-      generateMigration(registryOf(orm), { connection, format }),
+      schemaTools().generateMigration(registryOf(orm), { connection, format }),
     );
     if (!flags['dry-run']) requireConsent(changes, flags);
     for (const change of changes) note(describeChange(change));

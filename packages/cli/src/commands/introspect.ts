@@ -24,14 +24,14 @@ export async function introspect(invocation: Invocation): Promise<void> {
   const { entities, warnings } = await withOrm(options, (orm) =>
     withProgress('reading the schema', async (setActivity) => {
       const connection = core.registryOf(orm).connections.get(core.DEFAULT_CONNECTION) as core.Connection;
-      const found = await core.introspect(connection, { schema: flags.schema });
+      const found = await core.schemaTools().introspect(connection, { schema: flags.schema });
       const tables = found.filter((table) => table.name !== config.migrations?.table);
       if (tables.length === 0) {
         throw new CommandError('There are no tables to write entities for. Check the URL, and --schema.');
       }
       setActivity(`checking the entities of ${count(tables.length, 'table')}`);
       return planWithoutDrift(
-        { tables, fieldOf: (table, column) => core.fieldOptionsOf(connection, table, column) },
+        { tables, fieldOf: (table, column) => core.schemaTools().fieldOptionsOf(connection, table, column) },
         (mappers: readonly MapperDefinition[]) =>
           withOrm({ ...options, mappers }, (trial) => trial.schema.diff()),
       );

@@ -122,6 +122,11 @@ export interface WriteSyntax {
   readonly slowKeyLists?: boolean;
   /** Present where INSERT has no RETURNING, and keys must be worked out from the first one. */
   readonly generatedKeys?: { readonly consecutive: boolean; readonly stepQuery: string };
+  /**
+   * Present where RETURNING costs more than the insert itself. The query gives 1 if the rows of an INSERT are sure
+   * to take consecutive values of the column, ending at `insertId`. It pays to ask from `fewestRows` on.
+   */
+  readonly keysInRun?: { readonly fewestRows: number; query(table: TableName, column: string): Sql };
   /** An expression for RETURNING that moves the key generator past an explicit key, where that does not happen by itself. */
   advanceGenerator?(table: TableName, column: string): Sql;
   proposed(column: string): Sql;

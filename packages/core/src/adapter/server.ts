@@ -16,6 +16,19 @@ export interface ServerSettings {
   readonly observers: QueryObservers;
 }
 
+/** One statement on its way. */
+interface Attempt {
+  readonly session: Session;
+  readonly statement: Statement;
+  readonly parameters: readonly unknown[];
+  /** The session goes back to the pool afterwards. */
+  readonly release: boolean;
+  /** Taken only while someone listens. */
+  readonly startedAt: number | undefined;
+  /** If the connection is lost now, the write may still have been made. */
+  readonly commits: boolean;
+}
+
 /** A primary or a replica. Every statement passes through here, to be timed, reported and have its error typed. */
 export class Server {
   readonly pool: Pool;
@@ -69,32 +82,9 @@ export class Server {
     timeoutMs: number | undefined,
     release: boolean,
   ): MaybePromise<StatementResult> {
-    const { observers, connection, replica } = this.settings;
-    const startedAt = observers.active ? performance.now() : undefined;
+    const startedAt = this.settings.observers.active ? performance.now() : undefined;
     const commits = session.alive && (session.inTransaction ? statement.sql === 'commit' : statement.writes);
-    const finish = (error?: HollowayError): void => {
-      if (release) this.pool.release(session);
-      if (startedAt === undefined) return;
-      const durationMs = performance.now() - startedAt;
-      observers.notify({
-        sql: statement.sql,
-        parameters,
-        durationMs,
-        connection,
-        replica,
-        ...(error && { error }),
-      });
-    };
-    const succeed = (result: StatementResult): StatementResult => {
-      finish();
-      return result;
-    };
-    const fail = (cause: unknown): never => {
-      const error = this.#translate(cause, session, statement, parameters, commits);
-      finish(error);
-      throw error;
-    };
-
+    const attempt = { session, statement, parameters, release, startedAt, commits };
     let result: MaybePromise<StatementResult>;
     try {
       if (!session.alive) throw new Error('it ended while idle');
@@ -103,18 +93,40 @@ export class Server {
           ? runWithin(timeoutMs, session, statement, parameters)
           : session.run(statement, parameters);
     } catch (cause) {
-      return fail(cause);
+      throw this.#fail(attempt, cause);
     }
-    return result instanceof Promise ? result.then(succeed, fail) : succeed(result);
+    if (result instanceof Promise) return this.#finishLater(attempt, result);
+    this.#finish(attempt);
+    return result;
   }
 
-  #translate(
-    cause: unknown,
-    session: Session,
-    statement: Statement,
-    parameters: readonly unknown[],
-    commits: boolean,
-  ): HollowayError {
+  #finishLater(attempt: Attempt, pending: Promise<StatementResult>): Promise<StatementResult> {
+    return pending.then(
+      (result) => {
+        this.#finish(attempt);
+        return result;
+      },
+      (cause: unknown) => {
+        throw this.#fail(attempt, cause);
+      },
+    );
+  }
+
+  #finish({ session, statement, parameters, release, startedAt }: Attempt, error?: HollowayError): void {
+    if (release) this.pool.release(session);
+    if (startedAt === undefined) return;
+    const { observers, connection, replica } = this.settings;
+    const durationMs = performance.now() - startedAt;
+    observers.notify({ sql: statement.sql, parameters, durationMs, connection, replica, ...(error && { error }) });
+  }
+
+  #fail(attempt: Attempt, cause: unknown): HollowayError {
+    const error = this.#translate(attempt, cause);
+    this.#finish(attempt, error);
+    return error;
+  }
+
+  #translate({ session, statement, parameters, commits }: Attempt, cause: unknown): HollowayError {
     if (cause instanceof HollowayError) return cause;
     const failure: Failure =
       cause instanceof TimedOut ? { kind: 'timeout', message: cause.message } : this.endpoint.classify(cause);

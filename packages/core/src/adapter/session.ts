@@ -9,6 +9,8 @@ export interface Statement {
   readonly reusable: boolean;
   /** Its rows may hold integers past 2^53. */
   readonly wideIntegers: boolean;
+  /** A read of which only the first row is wanted. */
+  readonly oneRow?: boolean;
   readonly controlsTransaction?: boolean;
 }
 

@@ -133,7 +133,9 @@ export class Transaction {
     }
     await this.#leave();
     if (this.parent) return [];
-    return this.#log.splice(0).flatMap((entry) => (entry?.afterCommit ? [entry.afterCommit] : []));
+    const due: (() => unknown)[] = [];
+    for (const entry of this.#log.splice(0)) if (entry?.afterCommit) due.push(entry.afterCommit);
+    return due;
   }
 
   /** Never rejects. From its first moment this level and those inside it refuse work. */

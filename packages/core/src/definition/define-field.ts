@@ -78,11 +78,12 @@ export function defineField(
   const { access } = declared;
   if (access !== undefined && (typeof access?.get !== 'function' || typeof access.set !== 'function'))
     refuse('`access` needs both a `get` and a `set` function.');
+  // The name leads because, in Node 20, an object that starts with a spread is slow to take more properties.
   const field: FieldDefinition = Object.freeze({
+    name,
     ...declared,
     ...sizeOf(declared, valueType, refuse),
     ...(declared.values && { values: Object.freeze([...declared.values]) }),
-    name,
     column: checkDatabaseName(subject, 'column', column),
     primary: declared.primary === true,
     nullable: declared.nullable === true,

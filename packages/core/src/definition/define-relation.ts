@@ -81,7 +81,7 @@ export function defineRelation(
   }
   if (relation.kind === 'customOne' || relation.kind === 'customMany')
     checkCustom(relation as CustomRelationOptions, refuse);
-  return Object.freeze({ ...relation, name });
+  return Object.freeze({ name, ...relation });
 }
 
 /** A user's kind becomes the built-in relation that it defines. */

@@ -1,12 +1,12 @@
 import type { Row } from '../adapter/session';
 import type { Column } from '../model/column';
 import type { Model } from '../model/model';
-import { generate } from '../support/generate';
 import { quote } from '../support/messages';
 import type { Properties } from '../support/objects';
 import { buildEntity } from './build-entity';
 import { encodeValue } from './changes';
 import { buildValue, propertiesOf } from './embedded';
+import { generatedHydrator } from './generated-hydrator';
 import type { Layout } from './layout';
 import { loadPivot } from './pivot-values';
 import { readValues } from './read-entity';
@@ -23,49 +23,10 @@ export interface LoadedRelation {
 
 export type Hydrator = (rows: readonly Row[], relations: readonly LoadedRelation[]) => object[];
 
-const UNCHANGED = {
-  string: "typeof v === 'string'",
-  number: 'Number.isFinite(v)',
-  int32: "typeof v === 'number' && (v | 0) === v",
-};
-
 export function createHydrator(layout: Layout): Hydrator {
   return (
     generatedHydrator(layout) ??
     ((rows, relations) => rows.map((row, index) => hydrateRow(layout, row, relations, index)))
-  );
-}
-
-/** For plain entities: a constructor with one assignment for each property, several times faster than a loop. */
-function generatedHydrator(layout: Layout): Hydrator | undefined {
-  const { model } = layout;
-  const { stamp } = trackerOf(model);
-  if (!stamp || !model.plain || model.family.length > 1 || layout.pivot) return undefined;
-
-  const columns = [...layout.columns, ...layout.aggregates];
-  const fields = columns.map(({ name, codec }, index) => {
-    const decode = `c${index}.decode(v)`;
-    const value = codec.unchangedWhen ? `${UNCHANGED[codec.unchangedWhen]} ? v : ${decode}` : decode;
-    return `v = row[${index}]; this[${JSON.stringify(name)}] = ${value};`;
-  });
-  const relations = layout.relations.map(
-    (name, index) => `this[${JSON.stringify(name)}] = relations[${index}].values[i];`,
-  );
-  const originals = layout.relations.map((_, index) => `relations[${index}].originals[i]`);
-  const scope = { prototype: model.definition.entity.prototype, Stamp: stamp, layout };
-  return generate<Hydrator>(
-    { ...scope, ...Object.fromEntries(columns.map((column, index) => [`c${index}`, column])) },
-    `function Entity(row, relations, i) { let v; ${[...fields, ...relations].join(' ')} }
-     Entity.prototype = prototype;
-     return function hydrate(rows, relations) {
-       const entities = [];
-       for (let i = 0; i < rows.length; i++) {
-         const entity = new Entity(rows[i], relations, i);
-         new Stamp(entity, rows[i], layout, ${originals.length > 0 ? `[${originals.join()}]` : 'undefined'});
-         entities.push(entity);
-       }
-       return entities;
-     };`,
   );
 }
 
@@ -128,5 +89,5 @@ function withoutInitialValues(model: Model, entity: object, snapshot: Snapshot):
     const value = values[column.index];
     if (value !== undefined) assumed[column.index] = value === null ? null : encodeValue(column, value);
   }
-  return assumed.length > 0 ? withRaws(model, snapshot, assumed) : snapshot;
+  return assumed.length > 0 ? withRaws(snapshot, assumed) : snapshot;
 }

@@ -59,7 +59,7 @@ export function mergeRow(
   // The edits were made to the old version, so the lock must still catch a write that came in between.
   if (edited.size > 0 && model.version) edited.add(model.version);
   refreshFields(journal, model, entity, fresh, (column) => edited.has(column));
-  journal.track(model, entity, withRaws(model, snapshot, indexedRow(model, fresh)));
+  journal.track(model, entity, withRaws(snapshot, indexedRow(model, fresh)));
 }
 
 export function indexedRow(model: Model, source: Pick<Snapshot, 'row' | 'shape'>): Row {

@@ -34,14 +34,24 @@ export function rawOf({ row, shape }: Pick<Snapshot, 'row' | 'shape'>, column: C
   return position < 0 ? undefined : row[position];
 }
 
+/** The same relations and extras, for a row that holds each column at its own index. */
+const reindexed = memoize(({ positions, relations, extras }: RowShape): RowShape => ({
+  positions: positions.map((_, index) => index),
+  relations,
+  extras,
+}));
+
 /** `raws` holds a value at the index of each column that has changed. */
-export function withRaws(model: Model, snapshot: Snapshot, raws: Row): Snapshot {
-  const { positions } = indexedShape(model.root);
-  const row = model.root.selectable.map((column, index) =>
-    raws[index] === undefined ? rawOf(snapshot, column) : raws[index],
-  );
-  const shape = snapshot.shape.positions === positions ? snapshot.shape : { ...snapshot.shape, positions };
-  return { row, shape, related: snapshot.related };
+export function withRaws({ row: known, shape, related }: Snapshot, raws: Row): Snapshot {
+  const { positions } = shape;
+  const row: Row = new Array<Raw>(positions.length);
+  let inPlace = true;
+  for (let index = 0; index < positions.length; index++) {
+    const position = positions[index];
+    inPlace &&= position === index;
+    row[index] = raws[index] === undefined && position >= 0 ? known[position] : raws[index];
+  }
+  return { row, shape: inPlace ? shape : reindexed(shape), related };
 }
 
 /** `undefined` when the relation was not loaded. */
@@ -53,7 +63,7 @@ export function withRelated(snapshot: Snapshot, relation: string, value: unknown
   const { row, shape } = snapshot;
   const relations = shape.relations.includes(relation) ? shape.relations : [...shape.relations, relation];
   const related = relations.map((name) => (name === relation ? value : relatedOf(snapshot, name)));
-  return { row, shape: { ...shape, relations }, related };
+  return { row, shape: { positions: shape.positions, relations, extras: shape.extras }, related };
 }
 
 /** One value that stands for a key of any number of columns. */

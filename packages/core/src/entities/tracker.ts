@@ -1,34 +1,36 @@
-import type { Row } from '../adapter/session';
 import type { Model } from '../model/model';
 import { generate } from '../support/generate';
 import { memoize } from '../support/memoize';
-import type { RowShape, Snapshot } from './snapshot';
+import type { Snapshot } from './snapshot';
 
-export interface Stamp {
-  new (entity: object, row: Row, shape: RowShape, related: Snapshot['related']): object;
-  read(entity: object): Snapshot | undefined;
+/** Puts together the snapshot that a hydrator left in an entity's private fields. */
+type Unpack = (entity: object) => Snapshot;
+
+interface Stamp {
+  new (entity: object, state: Snapshot | Unpack): object;
+  read(entity: object): Snapshot | Unpack | undefined;
   rewrite(entity: object, snapshot: Snapshot | undefined): boolean;
 }
 
-// A base constructor that returns its argument makes the subclass install its private fields on that object.
+/** A base constructor that returns its argument makes a subclass install its private fields on that object. */
+export const HOST_SOURCE = 'class Host { constructor(entity) { return entity; } }';
+
 const STAMP_SOURCE = `
-  class Host { constructor(entity) { return entity; } }
+  ${HOST_SOURCE}
   return class extends Host {
-    #row; #shape; #related;
-    constructor(entity, row, shape, related) { super(entity); this.#row = row; this.#shape = shape; this.#related = related; }
-    static read(entity) {
-      if (#row in entity && entity.#row) return { row: entity.#row, shape: entity.#shape, related: entity.#related };
-    }
-    static rewrite(entity, snapshot) {
-      if (!(#row in entity)) return false;
-      entity.#row = snapshot?.row; entity.#shape = snapshot?.shape; entity.#related = snapshot?.related;
+    #state;
+    constructor(entity, state) { super(entity); this.#state = state; }
+    static read(entity) { if (#state in entity) return entity.#state; }
+    static rewrite(entity, state) {
+      if (!(#state in entity)) return false;
+      entity.#state = state;
       return true;
     }
   };`;
 
 /**
- * Keeps each entity's snapshot in private fields of the entity itself: invisible, freed with it, and far
- * cheaper than a WeakMap. The class is generated for each table so that V8 sees one shape in it.
+ * Keeps each entity's snapshot in a private field of the entity itself: invisible, freed with it, and far
+ * cheaper than a WeakMap. The class is generated for each table so that V8 sees few shapes in it.
  */
 export class Tracker {
   readonly stamp = generate<Stamp>({}, STAMP_SOURCE);
@@ -36,15 +38,18 @@ export class Tracker {
   readonly #unstamped = new WeakMap<object, Snapshot>();
 
   get(entity: object): Snapshot | undefined {
-    return this.stamp?.read(entity) ?? this.#unstamped.get(entity);
+    const state = this.stamp?.read(entity) ?? this.#unstamped.get(entity);
+    if (typeof state !== 'function') return state;
+    const snapshot = state(entity);
+    this.set(entity, snapshot);
+    return snapshot;
   }
 
   set(entity: object, snapshot: Snapshot | undefined): void {
     const { stamp } = this;
     if (stamp?.rewrite(entity, snapshot)) return;
     if (!snapshot) this.#unstamped.delete(entity);
-    else if (stamp && Object.isExtensible(entity))
-      new stamp(entity, snapshot.row, snapshot.shape, snapshot.related);
+    else if (stamp && Object.isExtensible(entity)) new stamp(entity, snapshot);
     else this.#unstamped.set(entity, snapshot);
   }
 }

@@ -30,5 +30,6 @@ export async function notify(
 }
 
 export function familyHears(model: Model, events: readonly PersistenceEvent[]): boolean {
-  return model.family.some((member) => events.some((event) => member.hears(event)));
+  for (const member of model.family) for (const event of events) if (member.hears(event)) return true;
+  return false;
 }

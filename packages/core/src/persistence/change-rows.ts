@@ -7,7 +7,7 @@ import type { Scalar } from '../fields/codec';
 import type { Column } from '../model/column';
 import type { Model } from '../model/model';
 import { rowsStatement, rowStatement } from '../sql/entity-sql';
-import { batchRanges, bytesOf } from '../support/batches';
+import { batchRanges, bytesIn } from '../support/batches';
 import { groupBy } from '../support/objects';
 import { type Item, putChosen } from './item';
 import { uniqueKeysOf } from './unique-keys';
@@ -70,7 +70,7 @@ export async function updateItems(
     const tracker = trackerOf(root);
     for (const { item } of group) {
       const { model, entity, raws } = item;
-      const snapshot = withRaws(model, tracker.get(entity) ?? (item.snapshot as Snapshot), raws);
+      const snapshot = withRaws(tracker.get(entity) ?? (item.snapshot as Snapshot), raws);
       if (movesKey) unit.retrack(model, entity, snapshot);
       else unit.track(model, entity, snapshot);
     }
@@ -98,9 +98,10 @@ export async function writeRows(
   const { writes, statementBytes } = root.connection.dialect;
   const matched = root.version ? [...root.primaryKey, root.version] : root.primaryKey;
   const rows = changes.map(({ item, match }) => {
-    const row: Row = [];
-    for (const { index } of assigned) row.push(item.raws[index]);
-    for (const value of match) row.push(value);
+    const row: Row = new Array<unknown>(assigned.length + match.length);
+    let place = 0;
+    for (const { index } of assigned) row[place++] = item.raws[index];
+    for (const value of match) row[place++] = value;
     return row;
   });
   const together =
@@ -109,8 +110,7 @@ export async function writeRows(
     areIndependent(root, assigned, changes);
   let affected = 0;
   if (together) {
-    const bytesAt = (index: number): number =>
-      rows[index].reduce<number>((bytes, value) => bytes + bytesOf(value), 0);
+    const bytesAt = (index: number): number => bytesIn(rows[index]);
     const most =
       assigned.length > 0 ? Math.max(1, Math.floor(writes.bulkUpdate.mostValues / rows[0].length)) : Infinity;
     for (const [start, end] of batchRanges(rows.length, most, statementBytes, bytesAt)) {

@@ -1,5 +1,5 @@
 import { refreshFields } from '../entities/refresh-entity';
-import { readField } from '../entities/read-entity';
+import { readValues } from '../entities/read-entity';
 import { indexedShape, type Snapshot } from '../entities/snapshot';
 import { InvalidValueError } from '../errors';
 import type { Model } from '../model/model';
@@ -70,8 +70,9 @@ export async function insertItems(unit: Unit, root: Model, items: readonly Item[
         (column, value) => columns.includes(column) || !isUnset(column, value),
       );
     } else if (columns.length < model.columns.length) {
+      const values = readValues(model, entity);
       for (const column of model.columns) {
-        if (columns.includes(column) || !isUnset(column, readField(model, entity, column.name))) continue;
+        if (!isUnset(column, values[column.index]) || columns.includes(column)) continue;
         unit.set(model, entity, column.name, column.decode(raws[column.index]));
       }
     }

@@ -1,4 +1,4 @@
-import { command, type Row, type StatementResult } from '../adapter/session';
+import type { Row } from '../adapter/session';
 import { toError } from '../adapter/failure';
 import { matchKey } from '../entities/snapshot';
 import { QueryError } from '../errors';
@@ -8,8 +8,9 @@ import { blankPlan, rowOperand } from '../query/plan';
 import { fetchByKeys } from '../relations/fetch-rows';
 import { KeySet } from '../relations/key-set';
 import { type Conflict, insertStatement } from '../sql/entity-sql';
-import { batchRanges, bytesOf } from '../support/batches';
+import { batchRanges, bytesIn } from '../support/batches';
 import { groupBy } from '../support/objects';
+import { takeGeneratedKeys, takesKeysInRun } from './generated-keys';
 import type { Unit } from './unit';
 
 /**
@@ -43,31 +44,40 @@ async function insertGroup(
   conflict: Conflict | undefined,
 ): Promise<void> {
   const { writes, statementBytes } = model.connection.dialect;
-  const given = model.selectable.filter(({ index }) => rows.some((row) => row[index] !== undefined));
+  const filled = model.selectable.map(({ index }) => countFilled(rows, index));
+  const given = model.selectable.filter((_, place) => filled[place] > 0);
   const columns = given.length === 0 && writes.defaultKeyword ? [model.primaryKey[0]] : given;
-  const missing = model.selectable.filter(
-    ({ index }) => conflict || rows.some((row) => row[index] === undefined),
-  );
+  const missing = model.selectable.filter((_, place) => conflict || filled[place] < rows.length);
+  const inRun =
+    generated !== undefined &&
+    !conflict &&
+    missing.length === 1 &&
+    rows.length >= (writes.keysInRun?.fewestRows ?? Infinity) &&
+    (await takesKeysInRun(unit, model, generated));
   const returning =
-    writes.generatedKeys || missing.length === 0
+    writes.generatedKeys || inRun || missing.length === 0
       ? []
       : [...new Set([...missing, ...(conflict?.by ?? model.primaryKey)])];
   const worksOutKeys = generated !== undefined && !conflict && returning.length === 0;
-  const singly = columns.length === 0 || (worksOutKeys && !writes.generatedKeys?.consecutive);
+  const singly = columns.length === 0 || (worksOutKeys && writes.generatedKeys?.consecutive === false);
   const most = singly ? 1 : Math.max(1, Math.floor(writes.valuesPerInsert / columns.length));
-  const bytesAt = (at: number): number =>
-    columns.reduce((bytes, { index }) => bytes + bytesOf(rows[at][index]), 0);
+  const values = rows.map((row) => columns.map(({ index }) => row[index]));
 
-  for (const [start, end] of batchRanges(rows.length, most, statementBytes, bytesAt)) {
+  for (const [start, end] of batchRanges(rows.length, most, statementBytes, (at) => bytesIn(values[at]))) {
     const batch = rows.slice(start, end);
-    const values = batch.map((row) => columns.map(({ index }) => row[index]));
-    const bound = insertStatement(model, { columns, rows: values, returning, conflict });
+    const bound = insertStatement(model, { columns, rows: values.slice(start, end), returning, conflict });
     const result = await unit.execute(model, bound);
     if (returning.length > 0)
       takeReturned(model, batch, returning, result.rows, conflict, bound.statement.sql);
     else if (worksOutKeys) await takeGeneratedKeys(unit, model, batch, generated, result);
   }
   if (writes.generatedKeys) await reselect(unit, model, rows, missing, conflict);
+}
+
+function countFilled(rows: readonly Row[], index: number): number {
+  let count = 0;
+  for (const row of rows) if (row[index] !== undefined) count++;
+  return count;
 }
 
 /** Without DEFAULT in VALUES, a statement's rows must all give the same columns. Neighbours are joined, so keys keep the list's order. */
@@ -115,26 +125,6 @@ function takeReturned(
     const values = byKey?.get(matchKey(key, ({ index }) => row[index])) ?? returned[place];
     fill(row, returning, values, conflict !== undefined);
   });
-}
-
-async function takeGeneratedKeys(
-  unit: Unit,
-  model: Model,
-  batch: readonly Row[],
-  column: Column,
-  { insertId }: StatementResult,
-): Promise<void> {
-  const { generatedKeys } = model.connection.dialect.writes;
-  if (insertId === undefined)
-    throw column.invalid(
-      'the database generated no key; make the column auto-increment, or remove `generated`',
-    );
-  const asked =
-    batch.length > 1 && generatedKeys
-      ? await unit.execute(model, { statement: command(generatedKeys.stepQuery), parameters: [] })
-      : undefined;
-  const step = BigInt((asked?.rows[0][0] as string | undefined) ?? 1);
-  batch.forEach((row, place) => (row[column.index] = insertId + step * BigInt(place)));
 }
 
 /** Where INSERT returns nothing, the defaults are read back by key. */

@@ -29,7 +29,7 @@ export function itemsOf(model: Model, entities: readonly unknown[]): Item[] {
     entity: entity as object,
     snapshot: tracker.get(entity as object),
     columns: [],
-    raws: [],
+    raws: new Array<unknown>(model.root.selectable.length),
   }));
 }
 

@@ -9,7 +9,7 @@ import type { Column } from '../model/column';
 import type { Link, Pivot } from '../model/relation';
 import { inList } from '../query/condition';
 import { keyParts } from '../query/keys';
-import { blankPlan, bounded, rowOperand } from '../query/plan';
+import { blankPlan, bounded, revise, rowOperand } from '../query/plan';
 import { applyScopes, pivotPlan } from '../query/scopes';
 import { nameOf } from '../query/subqueries';
 import { finishRun, rootNode } from '../reading/read';
@@ -107,7 +107,7 @@ export class Links {
           ),
         )
       : undefined;
-    const plan = { ...scoped, pivot: own, orders: [], limit: undefined, offset: undefined };
+    const plan = revise(scoped, { pivot: own, orders: [], limit: undefined, offset: undefined });
     const visible = new Set(
       (await fetchByKeys({ plan }, link.targetColumns.map(rowOperand), keySet, unit.route)).keys,
     );
@@ -189,8 +189,8 @@ export class Links {
     const { model } = this.pivot;
     const keySet = new KeySet(columns);
     const positions = keys.map((key) => keySet.add(key));
-    const plan = { ...pivotPlan(this.link), without: [...model.relations.keys()] };
-    const node = rootNode(applyScopes(withTrashed ? { ...plan, trashed: 'with' } : plan));
+    const plan = revise(pivotPlan(this.link), { without: [...model.relations.keys()] });
+    const node = rootNode(applyScopes(withTrashed ? revise(plan, { trashed: 'with' }) : plan));
     const matches = await fetchByKeys(node, columns.map(rowOperand), keySet, route);
     const rows = await finishRun(node, matches.rows, { route, identityMap: undefined, loaded: [] });
     const groups = Array.from({ length: keySet.size }, (): object[] => []);

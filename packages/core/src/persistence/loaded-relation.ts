@@ -6,8 +6,8 @@ import type { MatchKey } from '../fields/codec';
 import type { Model } from '../model/model';
 import type { Link } from '../model/relation';
 import { inList } from '../query/condition';
-import { bounded, pivotOperand } from '../query/plan';
-import { everyEntity, read } from '../reading/read';
+import { bounded, pivotOperand, revise } from '../query/plan';
+import { everyEntity, read, readingOf } from '../reading/read';
 import { entitiesIn, wrapList } from '../relations/collections';
 import { relationPlan } from '../relations/relation-plan';
 import type { Properties } from '../support/objects';
@@ -107,10 +107,10 @@ export class LoadedRelation {
       pairs.map((pair) => pair[pivot.ownerColumns.length + index]),
     );
     const plan = bounded(
-      { ...relationPlan(model, owner, model.relation(this.#name)), primary: true },
+      revise(relationPlan(model, owner, model.relation(this.#name)), { primary: true }),
       inList(link.target, pivot.targetColumns.map(pivotOperand), lists),
     );
-    return read(() => plan, everyEntity);
+    return read(() => readingOf(plan), everyEntity);
   }
 
   /** Changes both the property and the record of what was loaded, so that pending edits to the list stay pending. */

@@ -28,7 +28,7 @@ export function reserveKeys(unit: Unit, model: Model, count: number): Promise<bi
     ): ReturnType<Connection['execute']> => {
       const { statement, parameters } = bindStatement(
         connection,
-        `sequence ${verb} ${model.root.id}`,
+        ['sequence', verb, model.root.id],
         values,
         draft,
       );

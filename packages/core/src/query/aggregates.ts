@@ -10,7 +10,7 @@ import { describe, quote } from '../support/messages';
 import { findDescriptor, isReservedName } from '../support/objects';
 import { checkComparable, isNumeric, operandOf, unsuited } from './operands';
 import { splitPath } from './paths';
-import type { Aggregate, Plan } from './plan';
+import { type Aggregate, type Plan, revise } from './plan';
 import { cannotConstrain, correlated, nameOf } from './subqueries';
 
 const ALIASED = /^(\S+) +as +(\S+)$/i;
@@ -84,10 +84,9 @@ export function addAggregate(
     of,
     subqueries,
   };
-  return {
-    ...plan,
+  return revise(plan, {
     aggregates: [...plan.aggregates.filter(({ column }) => column.name !== alias), aggregate],
-  };
+  });
 }
 
 function summarized(
@@ -103,7 +102,7 @@ function summarized(
   }
   const [{ branch, plan }] = subqueries;
   if (branch.holder === 'custom') throw cannotConstrain(branch);
-  return operandOf({ ...(plan as Plan), aggregates: [] }, field);
+  return operandOf(revise((plan as Plan), { aggregates: [] }), field);
 }
 
 function checkAlias(model: Model, alias: string): string {

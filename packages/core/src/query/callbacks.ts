@@ -4,7 +4,7 @@ import { describe } from '../support/messages';
 import { isThenable } from '../support/objects';
 import { addCondition, callerCondition, type Condition } from './condition';
 import { checkDepth } from './limits';
-import { blankPlan, type Plan } from './plan';
+import { blankPlan, type Plan, revise } from './plan';
 
 export const PLAN = Symbol('plan');
 
@@ -29,7 +29,7 @@ function invoke(
     throw new InvalidQueryError(`${subject} must be a function, but got ${describe(callback)}.`);
   const origin = {};
   const result: unknown = callback(
-    plan.model.wrap({ ...plan, origin, depth: checkDepth(plan.depth + 1) }),
+    plan.model.wrap(revise(plan, { origin, depth: checkDepth(plan.depth + 1) })),
     ...args,
   );
   if (result === undefined) {
@@ -43,7 +43,7 @@ function invoke(
       `${subject} returned another query than the one it was given. Build on its first argument.`,
     );
   }
-  return [result, returned && { ...returned, origin: plan.origin, depth: plan.depth }];
+  return [result, returned && revise(returned, { origin: plan.origin, depth: plan.depth })];
 }
 
 function notAQuery(subject: string, result: unknown): InvalidQueryError {
@@ -68,12 +68,12 @@ export function runScope(
   args: readonly unknown[],
 ): [result: unknown, plan?: Plan] {
   const earlier = callerCondition(plan);
-  const sealed = earlier ? { ...plan, where: [], bounds: [...plan.bounds, earlier] } : plan;
+  const sealed = earlier ? revise(plan, { where: [], bounds: [...plan.bounds, earlier] }) : plan;
   const [result, returned] = invoke(subject, sealed, scope, args);
   if (!returned) return [result];
   const added = callerCondition(returned);
   const where = plan.where.length > 1 && added ? [[earlier as Condition]] : plan.where;
-  return [result, addCondition({ ...returned, bounds: plan.bounds, where }, 'and', added)];
+  return [result, addCondition(revise(returned, { bounds: plan.bounds, where }), 'and', added)];
 }
 
 export function constrain(subject: string, plan: Plan, constraint: unknown): Plan {
@@ -90,10 +90,9 @@ export function isolated(
   callback: unknown,
   ...args: unknown[]
 ): Plan {
-  const start = {
-    ...blankPlan(plan.model, plan.link, plan.depth, plan.breadth),
+  const start = revise(blankPlan(plan.model, plan.link, plan.depth, plan.breadth), {
     aggregates: plan.aggregates,
-  };
+  });
   const result = continueWith(subject, start, callback, ...args);
   const part = changedPart(start, result, allowed);
   if (!part) return result;

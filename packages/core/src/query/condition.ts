@@ -1,7 +1,7 @@
 import type { KeyLists, Sql } from '../adapter/dialect';
 import type { Scalar } from '../fields/codec';
 import type { Model } from '../model/model';
-import type { Operand, Plan, Subquery } from './plan';
+import { type Operand, type Plan, revise, type Subquery } from './plan';
 
 /** A bound value. Statements are cached without their values, and find them again by this object. */
 export interface Param {
@@ -111,8 +111,8 @@ export function conditionsOf(plan: Plan): readonly Condition[] {
 export function addCondition(plan: Plan, joiner: 'and' | 'or', condition: Condition | undefined): Plan {
   if (!condition) return plan;
   const { where } = plan;
-  if (joiner === 'or' || where.length === 0) return { ...plan, where: [...where, [condition]] };
-  return { ...plan, where: [...where.slice(0, -1), [...where[where.length - 1], condition]] };
+  if (joiner === 'or' || where.length === 0) return revise(plan, { where: [...where, [condition]] });
+  return revise(plan, { where: [...where.slice(0, -1), [...where[where.length - 1], condition]] });
 }
 
 /** Whether any condition, at any depth of this query's own table, meets the test. */

@@ -1,5 +1,5 @@
 import type { Relation } from '../model/relation';
-import type { Load, Plan } from './plan';
+import { type Load, type Plan, revise } from './plan';
 import { blankSubqueries } from './subqueries';
 
 /** Adds the relations marked `eager`. One that is already on the `trail` is left out, or a cycle would never end. */
@@ -15,7 +15,7 @@ export function withEagerLoads(plan: Plan, trail: readonly Relation[]): Plan {
     ];
   }
   if (plan.without.length > 0) loads = loads.map((load) => leaveOutBelow(load, plan.without));
-  return loads === plan.loads ? plan : { ...plan, loads };
+  return loads === plan.loads ? plan : revise(plan, { loads });
 }
 
 /** Hands `a.b` down to the load of `a`, which may have been added after `without` was called. */
@@ -26,7 +26,7 @@ function leaveOutBelow({ relation, subqueries }: Load, paths: readonly string[])
     relation,
     subqueries: subqueries.map(({ branch, plan }) => ({
       branch,
-      plan: plan && { ...plan, without: [...plan.without, ...rests] },
+      plan: plan && revise(plan, { without: [...plan.without, ...rests] }),
     })),
   };
 }

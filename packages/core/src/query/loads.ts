@@ -4,7 +4,7 @@ import { describe, quote } from '../support/messages';
 import { isPlainObject, toList } from '../support/objects';
 import { checkDepth } from './limits';
 import { splitPath } from './paths';
-import type { Plan, Subquery } from './plan';
+import { type Plan, revise, type Subquery } from './plan';
 import { select } from './selection';
 import { blankSubqueries, constrainEach, makesNoEntities, nameOf } from './subqueries';
 
@@ -61,10 +61,9 @@ function alongPath(
       ? atEnd(relation, current)
       : below(current, rest, (target) => alongPath(target, rest, atEnd));
   const load = { relation, subqueries };
-  return {
-    ...plan,
+  return revise(plan, {
     loads: known ? plan.loads.map((other) => (other === known ? load : other)) : [...plan.loads, load],
-  };
+  });
 }
 
 /** In a polymorphic relation a path goes on through the types that have its next step; if none has, the first reports it. */
@@ -85,13 +84,12 @@ export function dropLoad(plan: Plan, path: unknown): Plan {
   const known = plan.loads.find((load) => load.relation === relation);
   checkDepth(plan.depth + 1);
   const without = [...plan.without, path as string];
-  if (rest === undefined) return { ...plan, without, loads: plan.loads.filter((load) => load !== known) };
+  if (rest === undefined) return revise(plan, { without, loads: plan.loads.filter((load) => load !== known) });
   const subqueries = below(known?.subqueries ?? blankSubqueries(relation, plan), rest, (target) =>
     dropLoad(target, rest),
   );
-  return {
-    ...plan,
+  return revise(plan, {
     without,
     loads: plan.loads.map((load) => (load === known ? { relation, subqueries } : load)),
-  };
+  });
 }

@@ -4,7 +4,7 @@ import { isSqlExpression } from '../support/sql-expression';
 import { checkKeyed } from './keys';
 import { checkComparable, findOperand, operandOf } from './operands';
 import { splitPath } from './paths';
-import type { Order, Plan } from './plan';
+import { type Order, type Plan, revise } from './plan';
 
 export function addOrder(plan: Plan, field: unknown, direction: unknown): Plan {
   const name = typeof direction === 'string' ? direction.toLowerCase() : direction;
@@ -14,7 +14,7 @@ export function addOrder(plan: Plan, field: unknown, direction: unknown): Plan {
   const order: Order = isSqlExpression(field)
     ? { by: { source: 'raw', fragment: field }, descending: name === undefined ? undefined : name === 'desc' }
     : { by: orderable(plan, field), descending: name === 'desc' };
-  return { ...plan, orders: [...plan.orders, order] };
+  return revise(plan, { orders: [...plan.orders, order] });
 }
 
 function orderable(plan: Plan, field: unknown): Order['by'] {

@@ -96,6 +96,38 @@ export function blankPlan(model: Model, link?: Link, depth = 0, breadth = 1): Pl
   };
 }
 
+/**
+ * A plan with some parts changed. It is written out because each place that spreads an object gives V8 another
+ * shape of it, which makes copying a plan ten times slower, and reading one slower too.
+ */
+export function revise(plan: Plan, changes: Partial<Plan>): Plan {
+  const copy: Plan = {
+    model: plan.model,
+    link: plan.link,
+    where: plan.where,
+    bounds: plan.bounds,
+    liftedScopes: plan.liftedScopes,
+    trashed: plan.trashed,
+    orders: plan.orders,
+    limit: plan.limit,
+    offset: plan.offset,
+    selected: plan.selected,
+    aggregates: plan.aggregates,
+    pivotColumns: plan.pivotColumns,
+    loads: plan.loads,
+    without: plan.without,
+    lock: plan.lock,
+    timeoutMs: plan.timeoutMs,
+    primary: plan.primary,
+    allRows: plan.allRows,
+    depth: plan.depth,
+    breadth: plan.breadth,
+    origin: plan.origin,
+    pivot: plan.pivot,
+  };
+  return Object.assign(copy, changes);
+}
+
 export function rowOperand(column: Column): Operand {
   return { source: 'row', column };
 }
@@ -105,7 +137,7 @@ export function pivotOperand(column: Column): Operand {
 }
 
 export function bounded(plan: Plan, ...conditions: Condition[]): Plan {
-  return { ...plan, bounds: [...plan.bounds, ...conditions] };
+  return revise(plan, { bounds: [...plan.bounds, ...conditions] });
 }
 
 export function isCut({ limit, offset }: Plan): boolean {
@@ -121,8 +153,7 @@ export function withTieBreakers(plan: Plan): Plan {
     (column) => !orders.some(({ by }) => by.source === 'row' && by.column === column),
   );
   if (missing.length === 0) return plan;
-  return {
-    ...plan,
+  return revise(plan, {
     orders: [...orders, ...missing.map((column) => ({ by: rowOperand(column), descending }))],
-  };
+  });
 }

@@ -1,7 +1,7 @@
 import type { Link } from '../model/relation';
 import { constrain } from './callbacks';
 import { callerCondition } from './condition';
-import { blankPlan, type Plan } from './plan';
+import { blankPlan, type Plan, revise } from './plan';
 import { nameOf } from './subqueries';
 
 /** The caller's conditions narrow the relation's own; the caller's order and limit come before its. */
@@ -14,8 +14,7 @@ export function withRelationConstraints(plan: Plan, link: Link): Plan {
     others: readonly Item[],
     key: (item: Item) => unknown,
   ): Item[] => [...others.filter((other) => !own.some((item) => key(item) === key(other))), ...own];
-  return {
-    ...plan,
+  return revise(plan, {
     bounds: condition ? [condition, ...plan.bounds] : plan.bounds,
     liftedScopes:
       plan.liftedScopes === 'all' || base.liftedScopes === 'all'
@@ -35,5 +34,5 @@ export function withRelationConstraints(plan: Plan, link: Link): Plan {
     ),
     without: [...base.without, ...plan.without],
     lock: plan.lock ?? base.lock,
-  };
+  });
 }

@@ -4,7 +4,7 @@ import type { FixedValue, Link } from '../model/relation';
 import { quote, suggest } from '../support/messages';
 import { isolated } from './callbacks';
 import { callerCondition, type Condition, equals, inList, isNull, not, or } from './condition';
-import { blankPlan, type Order, type Plan, rowOperand } from './plan';
+import { blankPlan, type Order, type Plan, revise, rowOperand } from './plan';
 import { withRelationConstraints } from './relation-constraints';
 
 const SOFT_DELETES = 'softDeletes';
@@ -19,11 +19,11 @@ export function liftScopes(plan: Plan, names: readonly unknown[]): Plan {
       `${model.name} has no global scope ${quote(name)}. ${suggest(name, new Set(known))}`,
     );
   }
-  return liftedScopes === 'all' ? plan : { ...plan, liftedScopes: [...liftedScopes, ...(names as string[])] };
+  return liftedScopes === 'all' ? plan : revise(plan, { liftedScopes: [...liftedScopes, ...(names as string[])] });
 }
 
 export function setTrashed(plan: Plan, trashed: Plan['trashed']): Plan {
-  if (plan.model.deletedAt) return { ...plan, trashed };
+  if (plan.model.deletedAt) return revise(plan, { trashed });
   throw new InvalidQueryError(
     `${plan.model.name} has no soft deletes. Switch them on with \`softDeletes: true\`.`,
   );
@@ -59,18 +59,17 @@ export function applyScopes(given: Plan): Plan {
       if (covers) orders.push(...scoped.orders);
     }
   }
-  return {
-    ...plan,
+  return revise(plan, {
     bounds: [...bounds, ...plan.bounds],
     orders: orders.length > 0 ? [...plan.orders, ...orders] : plan.orders,
     pivot: link?.pivot && applyScopes(pivotPlan(link, plan.depth)),
-  };
+  });
 }
 
 /** The pivot's rows that belong to a relation, before their scopes. */
 export function pivotPlan({ pivot }: Link, depth = 0): Plan {
   const { model, fixed } = pivot as NonNullable<Link['pivot']>;
-  return { ...blankPlan(model, undefined, depth), bounds: fixed.map(fixedCondition) };
+  return revise(blankPlan(model, undefined, depth), { bounds: fixed.map(fixedCondition) });
 }
 
 function fixedCondition([column, value]: FixedValue): Condition {

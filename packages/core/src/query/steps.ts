@@ -7,7 +7,7 @@ import { type Filter, FILTERS } from './filters';
 import { toCount } from './limits';
 import { addLoad, dropLoad, namedConstraints } from './loads';
 import { addChronology, addOrder } from './ordering';
-import type { Aggregate, Plan } from './plan';
+import { type Aggregate, type Plan, revise } from './plan';
 import { rowLock } from './row-lock';
 import { liftScopes, setTrashed } from './scopes';
 import { select, withPivot } from './selection';
@@ -47,7 +47,7 @@ export const STEPS: Readonly<Record<string, Step>> = {
   },
   withoutGlobalScope: (plan, [name]) => liftScopes(plan, [name]),
   withoutGlobalScopes: (plan, args) =>
-    args.length === 0 ? { ...plan, liftedScopes: 'all' } : liftScopes(plan, toList(args[0])),
+    args.length === 0 ? revise(plan, { liftedScopes: 'all' }) : liftScopes(plan, toList(args[0])),
   withTrashed: (plan) => setTrashed(plan, 'with'),
   onlyTrashed: (plan) => setTrashed(plan, 'only'),
 
@@ -55,15 +55,14 @@ export const STEPS: Readonly<Record<string, Step>> = {
   orderBy: (plan, [field, direction]) => addOrder(plan, field, direction),
   latest: (plan, [field]) => addChronology(plan, field, 'desc'),
   oldest: (plan, [field]) => addChronology(plan, field, 'asc'),
-  limit: (plan, [count]) => ({ ...plan, limit: toCount('limit', count, 0) }),
-  offset: (plan, [count]) => ({ ...plan, offset: toCount('offset', count, 0) }),
-  lockForUpdate: (plan, [options]) => ({ ...plan, lock: rowLock(false, options as LockOptions) }),
-  sharedLock: (plan, [options]) => ({ ...plan, lock: rowLock(true, options as LockOptions) }),
-  timeout: (plan, [milliseconds]) => ({
-    ...plan,
+  limit: (plan, [count]) => (revise(plan, { limit: toCount('limit', count, 0) })),
+  offset: (plan, [count]) => (revise(plan, { offset: toCount('offset', count, 0) })),
+  lockForUpdate: (plan, [options]) => (revise(plan, { lock: rowLock(false, options as LockOptions) })),
+  sharedLock: (plan, [options]) => (revise(plan, { lock: rowLock(true, options as LockOptions) })),
+  timeout: (plan, [milliseconds]) => (revise(plan, {
     timeoutMs: toCount('timeout', milliseconds, 1, LONGEST_TIMEOUT_MS),
-  }),
-  usePrimary: (plan) => ({ ...plan, primary: true }),
+  })),
+  usePrimary: (plan) => (revise(plan, { primary: true })),
 
   with: (plan, args) =>
     namedConstraints('with', args).reduce(

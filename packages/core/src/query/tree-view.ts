@@ -1,14 +1,14 @@
 import type { Relation } from '../model/relation';
 import { withEagerLoads } from './eager-loads';
 import { checkDepth } from './limits';
-import type { Plan } from './plan';
+import { type Plan, revise } from './plan';
 import { applyScopes } from './scopes';
 import type { TreeNode } from './types/results';
 
 /** What a plan will load, eager relations and relation-level constraints included. */
 export function treeOf(plan: Plan, trail: readonly Relation[] = []): Record<string, TreeNode> {
   checkDepth(trail.length);
-  const { loads } = withEagerLoads(applyScopes({ ...plan, liftedScopes: 'all' }), trail);
+  const { loads } = withEagerLoads(applyScopes(revise(plan, { liftedScopes: 'all' })), trail);
   const nodes = loads.map(({ relation, subqueries }): [string, TreeNode] => {
     const targets = subqueries.flatMap(({ plan: target }) => target ?? []);
     const children = targets.map((target) => treeOf(target, [...trail, relation]));

@@ -5,7 +5,7 @@ import { InvalidQueryError } from '../errors';
 import type { Scalar } from '../fields/codec';
 import { checkKeyed } from '../query/keys';
 import { toCount } from '../query/limits';
-import { bounded, type Plan, rowOperand, withTieBreakers } from '../query/plan';
+import { bounded, type Plan, revise, rowOperand, withTieBreakers } from '../query/plan';
 import { applyScopes } from '../query/scopes';
 import { fetchByKeys, fetchRows } from '../relations/fetch-rows';
 import { KeySet } from '../relations/key-set';
@@ -52,11 +52,11 @@ async function* byPosition(
   let rest = plan;
   for (let left = plan.limit ?? Infinity; left > 0; left -= size) {
     const rows = await fetchRows(
-      { plan: { ...rest, limit: Math.min(size, left) }, layout, outputs },
+      { plan: revise(rest, { limit: Math.min(size, left) }), layout, outputs },
       run.route,
     );
     const last = rows.length === size ? rows[size - 1] : undefined;
-    if (last) rest = bounded({ ...plan, offset: undefined }, after(keys, positionOf(keys, last)));
+    if (last) rest = bounded(revise(plan, { offset: undefined }), after(keys, positionOf(keys, last)));
     yield rows;
     if (!last) return;
   }
@@ -67,7 +67,7 @@ async function* byListedKeys({ plan, layout }: TreeNode, size: number, run: Run)
   const { primaryKey } = plan.model;
   const operands = primaryKey.map(rowOperand);
   const listed: Scalar[][] = primaryKey.map(() => []);
-  const unlocked = { ...plan, lock: undefined };
+  const unlocked = revise(plan, { lock: undefined });
   const handOrdered = plan.orders.some(({ by }) => by.source === 'raw');
   const source = handOrdered
     ? [fetchRows({ plan: unlocked, outputs: operands }, run.route)]
@@ -77,7 +77,7 @@ async function* byListedKeys({ plan, layout }: TreeNode, size: number, run: Run)
       primaryKey.forEach((column, index) => listed[index].push(column.rebind(row[index])));
   }
 
-  const uncut = { ...plan, orders: [], limit: undefined, offset: undefined };
+  const uncut = revise(plan, { orders: [], limit: undefined, offset: undefined });
   for (let start = 0; start < listed[0].length; start += size) {
     const keySet = new KeySet(primaryKey);
     for (let at = start; at < Math.min(start + size, listed[0].length); at++)
@@ -96,7 +96,7 @@ async function* byOffset({ plan, layout }: TreeNode, size: number, run: Run): As
   ];
   const total = plan.limit ?? Infinity;
   for (let done = 0; done < total; done += size) {
-    const page = { ...plan, orders, limit: Math.min(size, total - done), offset: (plan.offset ?? 0) + done };
+    const page = revise(plan, { orders, limit: Math.min(size, total - done), offset: (plan.offset ?? 0) + done });
     const rows = await fetchRows({ plan: page, layout }, run.route);
     yield rows;
     if (rows.length < size) return;
@@ -116,7 +116,7 @@ export async function chunk(plan: Plan, size: unknown, callback: unknown, byId: 
   }
   const scoped = applyScopes(plan);
   let page = 0;
-  for await (const entities of batchesOf(byId ? { ...scoped, orders: plan.orders } : scoped, count)) {
+  for await (const entities of batchesOf(byId ? revise(scoped, { orders: plan.orders }) : scoped, count)) {
     if ((await callback(entities, ++page)) === false) return;
   }
 }

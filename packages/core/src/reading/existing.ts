@@ -10,7 +10,7 @@ import { EntityNotFoundError } from '../errors';
 import type { Model } from '../model/model';
 import { notify } from '../model/notify';
 import { checkKeyed } from '../query/keys';
-import { blankPlan, type Plan, rowOperand } from '../query/plan';
+import { blankPlan, type Plan, revise, rowOperand } from '../query/plan';
 import { applyScopes } from '../query/scopes';
 import { fetchByKeys } from '../relations/fetch-rows';
 import { KeySet } from '../relations/key-set';
@@ -22,7 +22,7 @@ import { startRun } from './read';
 
 export function visiblePlan(model: Model, withoutGlobalScopes: boolean): Plan {
   const plan = blankPlan(model);
-  return withoutGlobalScopes ? { ...plan, liftedScopes: 'all' } : plan;
+  return withoutGlobalScopes ? revise(plan, { liftedScopes: 'all' }) : plan;
 }
 
 /** The row of each entity, in one statement; `undefined` where it has no key, or the plan does not reach its row. */
@@ -45,7 +45,7 @@ export async function lookUp(
   );
   const layout = wholeLayout(model);
   const { rows, keys } = await fetchByKeys(
-    { plan: { ...applyScopes(plan), orders: [] }, layout },
+    { plan: revise(applyScopes(plan), { orders: [] }), layout },
     primaryKey.map(rowOperand),
     keySet,
     route,
@@ -76,7 +76,7 @@ export async function refresh(given: Model, entity: object, withoutGlobalScopes:
   const journal = readJournal(model, undefined);
   const previous = trackerOf(model).get(entity);
   refreshFields(journal, model, entity, fresh, () => false);
-  let snapshot = previous ? withRaws(model, previous, indexedRow(model, fresh)) : fresh;
+  let snapshot = previous ? withRaws(previous, indexedRow(model, fresh)) : fresh;
   for (const { name, branches } of model.relations.values()) {
     const moved = branches.some(
       (branch) =>
@@ -104,7 +104,7 @@ function unscopedBelow(plan: Plan): Plan {
       plan: target && unscopedBelow(target),
     })),
   }));
-  return { ...plan, liftedScopes: 'all', loads };
+  return revise(plan, { liftedScopes: 'all', loads });
 }
 
 /** Loads the plan's relations onto entities that are already in hand. */
@@ -146,7 +146,7 @@ export async function loadOnto(
 
 /** Entities from rows of hand-written SQL. Nothing is loaded for them, so this needs no statement. */
 export function entitiesFromRows(model: Model, rows: unknown): object[] {
-  const plan = { ...blankPlan(model), without: [...model.relations.keys()] };
+  const plan = revise(blankPlan(model), { without: [...model.relations.keys()] });
   const run = startRun(plan);
   return buildForeign(plan, rows, [], (node, own) => buildEntities(node, own, run)) as object[];
 }

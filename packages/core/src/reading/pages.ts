@@ -1,7 +1,7 @@
 import { InvalidQueryError } from '../errors';
 import { checkKeyed } from '../query/keys';
 import { toCount } from '../query/limits';
-import { bounded, isCut, type Plan, withTieBreakers } from '../query/plan';
+import { bounded, isCut, type Plan, revise, withTieBreakers } from '../query/plan';
 import { applyScopes } from '../query/scopes';
 import type { CursorPage, Page, SimplePage } from '../query/types/results';
 import { fetchRows } from '../relations/fetch-rows';
@@ -32,12 +32,12 @@ export async function paginate(plan: Plan, size: unknown, number: unknown): Prom
   const run = startRun(plan);
   const offset = (page - 1) * perPage;
   const total = (await summarizeScoped(
-    { ...scoped, lock: undefined },
+    revise(scoped, { lock: undefined }),
     'count',
     undefined,
     run.route,
   )) as number;
-  const node = rootNode({ ...scoped, limit: perPage, offset });
+  const node = rootNode(revise(scoped, { limit: perPage, offset }));
   const data = offset < total ? await finishRun(node, await fetchRows(node, run.route), run) : [];
   return { data, total, page, perPage, lastPage: Math.max(1, Math.ceil(total / perPage)) };
 }
@@ -50,7 +50,7 @@ export async function simplePaginate(
   const [scoped, perPage] = pageable(plan, size);
   const page = pageNumber(perPage, number);
   const run = startRun(plan);
-  const node = rootNode({ ...scoped, limit: perPage + 1, offset: (page - 1) * perPage });
+  const node = rootNode(revise(scoped, { limit: perPage + 1, offset: (page - 1) * perPage }));
   const rows = await fetchRows(node, run.route);
   return {
     data: await finishRun(node, rows.slice(0, perPage), run),
@@ -73,7 +73,7 @@ export async function cursorPaginate(
       ? scoped
       : bounded(scoped, after(keys, decodeCursor(keys, cursor)));
   const run = startRun(plan);
-  const node = rootNode({ ...rest, limit: perPage + 1 });
+  const node = rootNode(revise(rest, { limit: perPage + 1 }));
   const rows = await fetchRows({ ...node, outputs: keys.map(({ operand }) => operand) }, run.route);
   const nextCursor = rows.length > perPage ? encodeCursor(keys, positionOf(keys, rows[perPage - 1])) : null;
   return { data: await finishRun(node, rows.slice(0, perPage), run), nextCursor };

@@ -4,10 +4,10 @@ import { currentIdentityMap } from '../entities/journal';
 import { EntityNotFoundError } from '../errors';
 import { isCut, type Plan, withTieBreakers } from '../query/plan';
 import { applyScopes } from '../query/scopes';
-import { fetchRows } from '../relations/fetch-rows';
 import { announceLoaded, buildEntities } from '../relations/tree';
 import { type Run, type TreeNode, treeNode } from '../relations/tree-node';
 import { selectStatement } from '../sql/select-sql';
+import type { BoundStatement } from '../sql/statement-cache';
 import { withCallerStack } from '../support/caller-stack';
 import type { MaybePromise } from '../support/objects';
 
@@ -42,20 +42,31 @@ export function finishRun(node: TreeNode, rows: readonly Row[], run: Run): Maybe
   })();
 }
 
+/** A root and its statement, ready to run. */
+export interface Reading extends BoundStatement {
+  readonly plan: Plan;
+  readonly node: TreeNode;
+}
+
+export function readingOf(plan: Plan): Reading {
+  const node = rootNode(scopedAndOrdered(plan));
+  const { statement, parameters } = selectStatement(node);
+  return { plan, node, statement, parameters };
+}
+
 /**
  * The whole of a read in one async function that awaits only what is pending: on SQLite, a promise costs as
- * much as the rest of a small query. `planned` runs inside it, so that bad input rejects and never throws.
+ * much as the rest of a small query. `prepare` runs inside it, so that bad input rejects and never throws.
  */
 export async function read<Result>(
-  planned: () => Plan,
+  prepare: () => Reading,
   pick: (entities: object[], plan: Plan) => Result,
 ): Promise<Result> {
   try {
-    const plan = planned();
-    const node = rootNode(scopedAndOrdered(plan));
+    const { plan, node, statement, parameters } = prepare();
     const run = startRun(plan);
-    const rows = fetchRows(node, run.route);
-    const entities = finishRun(node, rows instanceof Promise ? await rows : rows, run);
+    const result = plan.model.connection.execute(statement, parameters, run.route);
+    const entities = finishRun(node, (result instanceof Promise ? await result : result).rows, run);
     return pick(entities instanceof Promise ? await entities : entities, plan);
   } catch (error) {
     throw withCallerStack(error);
@@ -78,6 +89,6 @@ export function firstOrThrow(entities: object[], { model }: Plan): object {
 }
 
 export function rootSql(plan: Plan): { sql: string; parameters: readonly unknown[] } {
-  const { statement, parameters } = selectStatement(rootNode(scopedAndOrdered(plan)));
+  const { statement, parameters } = readingOf(plan);
   return { sql: statement.sql, parameters };
 }

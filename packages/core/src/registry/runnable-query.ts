@@ -4,14 +4,15 @@ import { RelationWriter } from '../persistence/relation-writer';
 import { checkedOptions } from '../persistence/writes';
 import type { Model } from '../model/model';
 import { mapperMethod, PLAN, type Planned, runScope } from '../query/callbacks';
-import { keyCondition, keysCondition } from '../query/keys';
-import { bounded, type Plan } from '../query/plan';
+import { keysCondition } from '../query/keys';
+import { bounded, type Plan, revise } from '../query/plan';
 import { STEPS } from '../query/steps';
 import { treeOf } from '../query/tree-view';
 import { chunk, stream } from '../reading/batches';
 import { loadOnto } from '../reading/existing';
+import { keptReadingByKey, readingByKey } from '../reading/by-key';
 import { cursorPaginate, paginate, simplePaginate } from '../reading/pages';
-import { everyEntity, firstOrNull, firstOrThrow, read, rootSql } from '../reading/read';
+import { everyEntity, firstOrNull, firstOrThrow, read, type Reading, readingOf, rootSql } from '../reading/read';
 import { exists, pluck, summarize } from '../reading/summaries';
 import { relationPlan } from '../relations/relation-plan';
 import { withCallerStack } from '../support/caller-stack';
@@ -40,8 +41,7 @@ function awaited(method: (plan: Plan, args: readonly unknown[]) => Promise<unkno
   };
 }
 
-const firstOf = (plan: Plan): Plan => ({ ...plan, limit: Math.min(plan.limit ?? 1, 1) });
-const byKey = (plan: Plan, key: unknown): Plan => bounded(plan, keyCondition(plan.model, key));
+const firstOf = (plan: Plan): Reading => readingOf(revise(plan, { limit: Math.min(plan.limit ?? 1, 1) }));
 
 function scoped(subject: string, plan: Plan, scope: unknown, args: readonly unknown[]): unknown {
   const [result, continued] = runScope(subject, plan, scope, args);
@@ -70,7 +70,7 @@ function methodNames(object: object | null): string[] {
 }
 
 /** What both a query and a mapper can do. */
-export const QUERY_METHODS: Readonly<Record<string, Method>> = {
+const QUERY_METHODS: Readonly<Record<string, Method>> = {
   ...Object.fromEntries(
     Object.entries(STEPS).map(([name, step]): [string, Method] => [
       name,
@@ -82,13 +82,13 @@ export const QUERY_METHODS: Readonly<Record<string, Method>> = {
   getTree: (plan) => treeOf(plan),
   toSql: rootSql,
 
-  get: (plan) => read(() => plan, everyEntity),
-  all: (plan) => read(() => plan, everyEntity),
+  get: (plan) => read(() => readingOf(plan), everyEntity),
+  all: (plan) => read(() => readingOf(plan), everyEntity),
   first: (plan) => read(() => firstOf(plan), firstOrNull),
   firstOrFail: (plan) => read(() => firstOf(plan), firstOrThrow),
-  find: (plan, [key]) => read(() => byKey(plan, key), firstOrNull),
-  findOrFail: (plan, [key]) => read(() => byKey(plan, key), firstOrThrow),
-  findMany: (plan, [keys]) => read(() => bounded(plan, keysCondition(plan.model, keys)), everyEntity),
+  find: (plan, [key]) => read(() => readingByKey(plan, key), firstOrNull),
+  findOrFail: (plan, [key]) => read(() => readingByKey(plan, key), firstOrThrow),
+  findMany: (plan, [keys]) => read(() => readingOf(bounded(plan, keysCondition(plan.model, keys))), everyEntity),
   count: awaited((plan) => summarize(plan, 'count')),
   exists: awaited(exists),
   sum: awaited((plan, [field]) => summarize(plan, 'sum', field)),
@@ -107,7 +107,7 @@ export const QUERY_METHODS: Readonly<Record<string, Method>> = {
 
 /** A mapper has none of these, so that a stray `users.delete()` cannot be written. */
 const BULK_WRITES: Readonly<Record<string, Method>> = {
-  allRows: (plan) => new RunnableQuery({ ...plan, allRows: true }),
+  allRows: (plan) => new RunnableQuery(revise(plan, { allRows: true })),
   update: awaited((plan, [values]) => updateAll(plan, values)),
   increment: awaited((plan, args) => incrementAll(plan, args[0], args.length > 1 ? args[1] : 1, 1)),
   decrement: awaited((plan, args) => incrementAll(plan, args[0], args.length > 1 ? args[1] : 1, -1)),
@@ -117,7 +117,7 @@ const BULK_WRITES: Readonly<Record<string, Method>> = {
 };
 
 /** `mapper.load`, whose overloads are declared beside those of `with`. */
-export const loadMethod: Method = awaited(async (plan, [entities, relations, options]) => {
+const load: Method = awaited(async (plan, [entities, relations, options]) => {
   const { withoutGlobalScopes } = checkedOptions('load', options, []);
   const loaded = await loadOnto(
     STEPS.with(plan, [relations]),
@@ -126,6 +126,14 @@ export const loadMethod: Method = awaited(async (plan, [entities, relations, opt
   );
   return Array.isArray(entities) ? loaded : loaded[0];
 });
+
+/** A mapper's plan is always its blank one. */
+export const MAPPER_METHODS: Readonly<Record<string, Method>> = {
+  ...QUERY_METHODS,
+  find: (plan, [key]) => read(() => keptReadingByKey(plan, key), firstOrNull),
+  findOrFail: (plan, [key]) => read(() => keptReadingByKey(plan, key), firstOrThrow),
+  load,
+};
 
 export function installMethods<Host>(
   prototype: Host,

@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { recordOfRow } from '../entities/hydrator';
 import { InvalidValueError } from '../errors';
 import type { CustomBranch, Relation } from '../model/relation';
-import type { Plan } from '../query/plan';
+import { type Plan, revise } from '../query/plan';
 import { nameOf } from '../query/subqueries';
 import { describe } from '../support/messages';
 import { groupBy } from '../support/objects';
@@ -54,7 +54,7 @@ export function buildForeign(
 ): ReturnType<Build> {
   const { columns, toRows } = fromForeignRows(plan.model, given);
   const whole = columns.length === plan.model.selectable.length;
-  const node = treeNode({ ...plan, selected: plan.selected ?? (whole ? undefined : columns) }, trail);
+  const node = treeNode(revise(plan, { selected: plan.selected ?? (whole ? undefined : columns) }), trail);
   return build(node, toRows(node.layout.columns));
 }
 

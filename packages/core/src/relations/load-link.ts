@@ -3,7 +3,7 @@ import type { Row } from '../adapter/session';
 import { identityOf } from '../entities/snapshot';
 import type { Link, Pivot, Relation } from '../model/relation';
 import { conditionsOf, someCondition } from '../query/condition';
-import { isCut, type Order, pivotOperand, type Plan, rowOperand, withTieBreakers } from '../query/plan';
+import { isCut, type Order, pivotOperand, type Plan, revise, rowOperand, withTieBreakers } from '../query/plan';
 import { applyScopes } from '../query/scopes';
 import { fetchByKeys, isCollated, type Matches } from './fetch-rows';
 import { KeySet } from './key-set';
@@ -30,7 +30,7 @@ export async function loadLink(
   const plan = ordered(link, applyScopes(given));
   const route = routeWithin(run.route, plan);
   if (link.pivot && !needsJoin(plan)) {
-    const node = treeNode({ ...plan, pivot: undefined }, trail, link.targetColumns);
+    const node = treeNode(revise(plan, { pivot: undefined }), trail, link.targetColumns);
     await loadThroughPivot(link, plan.pivot as Plan, node, keySet, { ...run, route }, build, groups);
     return { groups, keys };
   }
@@ -57,7 +57,7 @@ function routeWithin(route: Route, { primary, lock, timeoutMs }: Plan): Route {
 /** Several rows may match a has-one; it holds the first by its order, or else by key. */
 function ordered(link: Link, plan: Plan): Plan {
   if (link.holder === 'target' && !link.many) {
-    return withTieBreakers(plan.orders.length > 0 ? { ...plan, limit: Math.min(plan.limit ?? 1, 1) } : plan);
+    return withTieBreakers(plan.orders.length > 0 ? revise(plan, { limit: Math.min(plan.limit ?? 1, 1) }) : plan);
   }
   return plan.orders.length > 0 || isCut(plan) ? withTieBreakers(plan) : plan;
 }
@@ -84,7 +84,7 @@ async function loadThroughPivot(
   groups: (unknown[] | undefined)[],
 ): Promise<void> {
   const { ownerColumns, targetColumns } = link.pivot as Pivot;
-  const selection = { plan: { ...pivotPlan, orders: [] }, outputs: targetColumns.map(rowOperand) };
+  const selection = { plan: revise(pivotPlan, { orders: [] }), outputs: targetColumns.map(rowOperand) };
   const links = await fetchByKeys(selection, ownerColumns.map(rowOperand), owners, run.route);
   const targets = new KeySet(link.targetColumns);
   const targetOfLink = targets.addRows(links.rows, targetColumns, [...targetColumns.keys()]);

@@ -4,7 +4,7 @@ import { assignmentList, rowOf, tableSql } from '../adapter/sql-fragments';
 import type { Scalar } from '../fields/codec';
 import type { Column } from '../model/column';
 import { type Condition, conditionsOf, someCondition } from '../query/condition';
-import { isCut, type Plan, rowOperand, withTieBreakers } from '../query/plan';
+import { isCut, type Plan, revise, rowOperand, withTieBreakers } from '../query/plan';
 import { ConditionSql } from './condition-sql';
 import { selectSql, shapeSelection } from './select-sql';
 import { type Bindings, Shape } from './shape';
@@ -18,9 +18,9 @@ export type Assignment =
 /** An UPDATE of the rows that a scoped plan selects; without assignments, a DELETE. */
 export function changeStatement(plan: Plan, assignments: readonly Assignment[]): BoundStatement {
   const { model } = plan;
-  const shape = new Shape('change ');
+  const shape = new Shape(['change']);
   const params = assignments.map(({ column, kind, value }) => {
-    shape.add(`${kind}${column.id}`);
+    shape.add(kind, column.id);
     if (kind === 'raw') shape.handWritten();
     return shape.param(value);
   });
@@ -66,7 +66,7 @@ function shapeFilter(shape: Shape, plan: Plan): (bindings: Bindings) => Sql {
   const key = model.primaryKey.map(rowOperand);
   // The limit also keeps MySQL from merging the derived table back into the statement.
   const picked = shapeSelection(shape, {
-    plan: withTieBreakers({ ...plan, limit: plan.limit ?? Number.MAX_SAFE_INTEGER }),
+    plan: withTieBreakers(revise(plan, { limit: plan.limit ?? Number.MAX_SAFE_INTEGER })),
     outputs: key,
   });
   return (bindings) => {

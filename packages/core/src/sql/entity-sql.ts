@@ -5,6 +5,7 @@ import { allOf, assignmentList, columnList, tableSql, resultOf } from '../adapte
 import type { Column } from '../model/column';
 import type { Model } from '../model/model';
 import type { Plan } from '../query/plan';
+import type { Token } from '../support/token-cache';
 import { ConditionSql } from './condition-sql';
 import { type Bindings, Shape } from './shape';
 import { bindStatement, type BoundStatement, type Draft } from './statement-cache';
@@ -28,7 +29,7 @@ export interface Insert {
   readonly conflict?: Conflict;
 }
 
-const idsOf = (columns: readonly Column[]): string => columns.map(({ id }) => id).join();
+const idsOf = (columns: readonly Column[]): Token[] => [...columns.map(({ id }) => id), ';'];
 
 export function insertStatement(model: Model, insert: Insert): BoundStatement {
   const { columns, rows, returning, conflict } = insert;
@@ -37,7 +38,7 @@ export function insertStatement(model: Model, insert: Insert): BoundStatement {
   const uniform = rows.every((row) => !row.includes(undefined));
   const inBulk = uniform && rows.length > 1 && bulkInsert?.supports(columns) ? bulkInsert : undefined;
   const values = inBulk ? inBulk.bind(rows) : flatten(rows);
-  const key = `insert ${model.id} ${idsOf(columns)} ${idsOf(returning)} ${inBulk ? 'bulk' : rows.length}`;
+  const key = ['insert', model.id, ...idsOf(columns), ...idsOf(returning), inBulk ? 'bulk' : rows.length];
   const source = (slots: readonly Sql[]): Sql =>
     inBulk ? inBulk.source(model.table, columns, slots) : valuesSql(rows, slots);
   if (!conflict)
@@ -46,7 +47,7 @@ export function insertStatement(model: Model, insert: Insert): BoundStatement {
     );
 
   const shape = new Shape(
-    `${key} by ${idsOf(conflict.by)} set ${idsOf(conflict.updated)} ${idsOf(conflict.stamped.map(([column]) => column))}`,
+    [...key, ...idsOf(conflict.by), ...idsOf(conflict.updated), ...idsOf(conflict.stamped.map(([column]) => column))],
   );
   if (!uniform) shape.handWritten();
   const params = values.map((value) => shape.param(value));
@@ -128,7 +129,7 @@ export function rowStatement(
 ): BoundStatement {
   return bindStatement(
     model.connection,
-    `row ${model.id} ${idsOf(matched)} ${idsOf(assigned)}`,
+    ['row', model.id, ...idsOf(matched), ...idsOf(assigned)],
     row,
     (slots) => {
       const table = tableSql(model.table);
@@ -158,7 +159,7 @@ export function rowsStatement(
       );
   return bindStatement(
     connection,
-    `rows ${model.id} ${idsOf(matched)} ${idsOf(assigned)} ${values.length}`,
+    ['rows', model.id, ...idsOf(matched), ...idsOf(assigned), values.length],
     values,
     (slots) => {
       if (joins) return { sql: writes.bulkUpdate.statement(table, assigned, matched, slots), writes: true };

@@ -5,7 +5,7 @@ import type { Layout } from '../entities/layout';
 import { InvalidQueryError } from '../errors';
 import type { Column } from '../model/column';
 import type { Param } from '../query/condition';
-import { isCut, type Operand, pivotOperand, type Plan, rowOperand } from '../query/plan';
+import { isCut, type Operand, pivotOperand, type Plan, revise, rowOperand } from '../query/plan';
 import { ConditionSql } from './condition-sql';
 import { type Bindings, Shape } from './shape';
 import type { BoundStatement } from './statement-cache';
@@ -35,18 +35,18 @@ export interface ShapedSelection extends Selection {
 export function shapeSelection(shape: Shape, selection: Selection): ShapedSelection {
   const { plan, layout, outputs, numbered, perParent } = selection;
   if (layout) {
-    shape.add(`l${layout.id}`);
+    shape.add('l', layout.id);
     for (const aggregate of plan.aggregates) shape.operand(aggregate);
   }
   if (outputs) for (const output of outputs) shape.operand(output);
   shape.source(plan);
   shape.orders(plan);
-  if (numbered) shape.add(`n${numbered.parameters.length}`);
+  if (numbered) shape.add('n', numbered.parameters.length);
   if (perParent) shape.add('each');
   if (numbered ?? perParent)
     for (const operand of numbered?.operands ?? perParent ?? []) shape.operand(operand);
-  if (isCut(plan)) shape.add(`cut${plan.limit}${plan.offset ? '+' : ''}`);
-  if (plan.lock) shape.add(`lock${plan.lock.shared}${plan.lock.wait}`);
+  if (isCut(plan)) shape.add(plan.offset ? 'skip' : 'cut', plan.limit ?? -1);
+  if (plan.lock) shape.add(plan.lock.shared ? 'share' : 'lock', plan.lock.wait);
   const keys = numbered ? numbered.parameters.map((value) => shape.param(value)) : [];
   return {
     plan,
@@ -60,12 +60,13 @@ export function shapeSelection(shape: Shape, selection: Selection): ShapedSelect
 }
 
 export function selectStatement(selection: Selection): BoundStatement {
-  const shape = new Shape('select ');
+  const shape = new Shape(['select']);
   const shaped = shapeSelection(shape, selection);
   return shape.bind(selection.plan.model.connection, (bindings) => ({
     sql: selectSql(bindings, shaped),
     writes: false,
     returns: operandsOf(shaped).map(({ column }) => column),
+    oneRow: selection.plan.limit === 1 && !selection.perParent,
   }));
 }
 
@@ -77,9 +78,9 @@ export function summaryStatement(
   result: Column,
 ): BoundStatement {
   const nested = isCut(plan) || plan.lock !== undefined;
-  const shape = new Shape(`${summary} `);
+  const shape = new Shape([summary]);
   const shaped = shapeSelection(shape, {
-    plan: isCut(plan) ? plan : { ...plan, orders: [] },
+    plan: isCut(plan) ? plan : revise(plan, { orders: [] }),
     outputs: of ? [of] : [],
   });
   return shape.bind(plan.model.connection, (bindings) => {

@@ -6,6 +6,7 @@ import { checkDepth, checkSubqueryDepth, DEEPEST_NESTING } from '../query/limits
 import { isCut, type Operand, type Plan, type Subquery } from '../query/plan';
 import { applyScopes } from '../query/scopes';
 import { nameOf } from '../query/subqueries';
+import type { Token } from '../support/token-cache';
 import { bindStatement, type BoundStatement, type Draft } from './statement-cache';
 
 /** What the SQL builders need besides the plan. */
@@ -26,10 +27,10 @@ export class Shape {
   #cacheable = true;
   #depth = 0;
 
-  constructor(private key: string) {}
+  constructor(private readonly key: Token[]) {}
 
-  add(text: string | number): void {
-    this.key += `${text},`;
+  add(...tokens: Token[]): void {
+    this.key.push(...tokens);
   }
 
   param(value: unknown): Param {
@@ -45,29 +46,29 @@ export class Shape {
 
   /** The table, its pivot and its filter. */
   source(plan: Plan): void {
-    this.key += `m${plan.model.id}(`;
+    this.key.push('(', plan.model.id);
     for (const condition of conditionsOf(plan)) this.condition(condition, 0);
     if (plan.pivot) {
-      this.key += `p${plan.link?.id}`;
+      this.key.push('pivot', plan.link?.id ?? -1);
       this.source(plan.pivot);
     }
-    this.key += ')';
+    this.key.push(')');
   }
 
   orders({ orders }: Plan): void {
     for (const { by, descending } of orders) {
       if (by.source === 'raw') this.handWritten();
       else this.operand(by);
-      this.key += descending ? '-' : '+';
+      this.key.push(descending ? '-' : '+');
     }
   }
 
   operand(operand: Operand): void {
     if (operand.source !== 'aggregate') {
-      this.key += operand.source === 'row' ? `c${operand.column.id}` : `p${operand.column.id}`;
+      this.key.push(operand.source === 'row' ? 'c' : 'p', operand.column.id);
       return;
     }
-    this.key += operand.summary;
+    this.key.push(operand.summary);
     if (operand.of) this.operand(operand.of);
     this.#subqueries(operand.subqueries, operand.of !== undefined);
   }
@@ -77,18 +78,17 @@ export class Shape {
     if (depth > 3 * DEEPEST_NESTING) checkDepth(depth);
     switch (condition.kind) {
       case 'test':
-        this.key += `${condition.test}${condition.operator}${condition.params.length}`;
+        this.key.push(condition.test, condition.operator, condition.params.length);
         for (const operand of condition.operands) this.operand(operand);
         for (const param of condition.params) this.#collect(param);
         break;
       case 'and':
       case 'or':
-        this.key += `${condition.kind}(`;
+        this.key.push(condition.kind);
         for (const item of condition.items) this.condition(item, depth + 1);
-        this.key += ')';
         break;
       case 'not':
-        this.key += '!';
+        this.key.push('!');
         return this.condition(condition.item, depth + 1);
       case 'exists':
         this.#subqueries(condition.subqueries);
@@ -96,7 +96,7 @@ export class Shape {
       case 'raw':
         this.handWritten();
     }
-    this.key += ';';
+    this.key.push(';');
   }
 
   bind(connection: Connection, draft: (bindings: Bindings) => Draft): BoundStatement {
@@ -112,15 +112,15 @@ export class Shape {
   /** An alias that is selected and also ordered by brings its values twice. They share a slot, so the key must say so. */
   #collect(param: Param): void {
     const index = this.#params[param.seenAt] === param ? param.seenAt : -1;
-    if (index >= 0) this.key += `=${index}`;
+    if (index >= 0) this.key.push('same', index);
     else param.seenAt = this.#params.push(param) - 1;
   }
 
   #subqueries(subqueries: readonly Subquery[], summarized = false): void {
     checkSubqueryDepth(++this.#depth);
-    this.key += '[';
+    this.key.push('[');
     for (const { branch, plan } of subqueries) {
-      this.key += `b${branch.id}`;
+      this.key.push('b', branch.id);
       if (branch.holder === 'custom') {
         this.handWritten();
         continue;
@@ -134,7 +134,7 @@ export class Shape {
       this.source(scoped);
       if (summarized && !branch.many) this.orders(scoped);
     }
-    this.key += ']';
+    this.key.push(']');
     this.#depth--;
   }
 

@@ -4,8 +4,8 @@ import type { Sql } from '../adapter/dialect';
 import { checkParameterCount, toRawParameter } from '../adapter/raw-parameters';
 import type { Statement } from '../adapter/session';
 import type { Column } from '../model/column';
-import { BoundedCache } from '../support/bounded-cache';
 import { memoize } from '../support/memoize';
+import { type Token, TokenCache } from '../support/token-cache';
 
 export interface BoundStatement {
   readonly statement: Statement;
@@ -18,6 +18,7 @@ export interface Draft {
   readonly writes: boolean;
   /** The columns of its rows. */
   readonly returns?: readonly Column[];
+  readonly oneRow?: boolean;
 }
 
 /** Stands for the value at an index while a statement is compiled. */
@@ -34,7 +35,7 @@ interface Compiled {
 const MOST_STATEMENTS = 1000;
 const LONGEST_KEPT_SQL = 16_384;
 
-const cacheOf = memoize<Connection, BoundedCache<string, Compiled>>(() => new BoundedCache(MOST_STATEMENTS));
+const cacheOf = memoize<Connection, TokenCache<Compiled>>(() => new TokenCache(MOST_STATEMENTS));
 
 /**
  * Has Kysely compile a statement once for each `key`, and binds `values` to it. The key must hold everything
@@ -42,7 +43,7 @@ const cacheOf = memoize<Connection, BoundedCache<string, Compiled>>(() => new Bo
  */
 export function bindStatement(
   connection: Connection,
-  key: string | undefined,
+  key: readonly Token[] | undefined,
   values: readonly unknown[],
   draft: (slots: readonly Sql[]) => Draft,
 ): BoundStatement {
@@ -50,7 +51,7 @@ export function bindStatement(
   let compiled = key === undefined ? undefined : cache.get(key);
   if (!compiled) {
     compiled = compile(connection, key !== undefined, values.length, draft);
-    if (compiled.statement.reusable) cache.set(key as string, compiled);
+    if (key && compiled.statement.reusable) cache.set(key, compiled);
   }
   const { statement, sources } = compiled;
   return {
@@ -73,6 +74,7 @@ function compile(
     sql: expression,
     writes,
     returns = [],
+    oneRow,
   } = draft(Array.from({ length: count }, (_, index) => sql.val(new Slot(index))));
   const query = (expression as RawBuilder<unknown>).compile(db);
   checkParameterCount(dialect, query.parameters.length);
@@ -88,6 +90,7 @@ function compile(
       returns: 'arrays',
       writes,
       reusable: keyed && query.sql.length <= LONGEST_KEPT_SQL,
+      oneRow,
       wideIntegers: returns.some(mayPassSafeIntegers),
     },
     sources: inOrder ? undefined : sources,

@@ -1,7 +1,13 @@
 /** An upper bound on what a value adds to a statement, escaping and encoding included. */
 export function bytesOf(value: unknown): number {
   if (typeof value === 'string') return 8 + 3 * value.length;
-  return Buffer.isBuffer(value) ? 8 + 2 * value.length : 24;
+  return typeof value === 'object' && Buffer.isBuffer(value) ? 8 + 2 * value.length : 24;
+}
+
+export function bytesIn(row: readonly unknown[]): number {
+  let bytes = 0;
+  for (const value of row) bytes += bytesOf(value);
+  return bytes;
 }
 
 /** Cuts `count` items into runs of at most `maxItems` and, unless one item is larger, at most `maxBytes`. */

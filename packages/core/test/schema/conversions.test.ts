@@ -1,5 +1,5 @@
 import { InvalidValueError, SchemaError } from '@holloway/core';
-import { generateMigration, registryOf } from '@holloway/core/internal';
+import { registryOf, schemaTools } from '@holloway/core/internal';
 import { describeEachDatabase } from '@test/databases';
 import { generated } from './generated-migration';
 import { id, load, mapper, store, versions } from './support';
@@ -78,7 +78,7 @@ describeEachDatabase('converting stored values', (database) => {
   it('warns in a generated migration of a required column that rows may have no value for', async () => {
     const { open } = await filled(text, []);
     const sourceOf = async (value: object) =>
-      (await generateMigration(registryOf(await open(mapper('users', { id, value }))), { format: 'ts' }))
+      (await schemaTools().generateMigration(registryOf(await open(mapper('users', { id, value }))), { format: 'ts' }))
         .source;
     expect(await sourceOf(text)).toContain('// Fails if a row has no value');
     expect(await sourceOf({ ...text, default: 'x' })).not.toContain('// Fails');

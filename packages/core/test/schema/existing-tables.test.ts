@@ -1,5 +1,5 @@
 import { sql } from '@holloway/core';
-import { fieldOptionsOf } from '@holloway/core/internal';
+import { schemaTools } from '@holloway/core/internal';
 import { type Database, describeEachDatabase } from '@test/databases';
 import { connectionOf, id, load, mapper, pending, run, store, tableOf, versions } from './support';
 
@@ -35,7 +35,7 @@ describeEachDatabase('tables that were made by hand', (database) => {
     await run(reader, ...FOREIGN[database.name], "insert into things (a) values ('y')");
     const table = await tableOf(reader, 'things');
     const fields = table.columns.map((column) => {
-      const { defaultSql, ...options } = fieldOptionsOf(connectionOf(reader), table, column);
+      const { defaultSql, ...options } = schemaTools().fieldOptionsOf(connectionOf(reader), table, column);
       return [column.name, defaultSql === undefined ? options : { ...options, default: sql.raw(defaultSql) }];
     });
     const things = mapper('things', Object.fromEntries(fields));

@@ -1,5 +1,5 @@
 import { defineMapper, type Holloway, type SchemaChange, sql } from '@holloway/core';
-import { introspect, registryOf } from '@holloway/core/internal';
+import { registryOf, schemaTools } from '@holloway/core/internal';
 import type { Database } from '@test/databases';
 
 export const id = { type: 'integer', primary: true, generated: 'increment' } as const;
@@ -41,7 +41,7 @@ export async function run(orm: Holloway, ...statements: string[]): Promise<any[]
 }
 
 export const connectionOf = (orm: Holloway) => registryOf(orm).connections.get('default')!;
-export const tablesOf = (orm: Holloway) => introspect(connectionOf(orm));
+export const tablesOf = (orm: Holloway) => schemaTools().introspect(connectionOf(orm));
 export const tableOf = async (orm: Holloway, name: string) =>
   (await tablesOf(orm)).find((table) => table.name === name)!;
 

@@ -6,7 +6,7 @@ export function compileRelations(members: readonly MappedMember[]): MapperOption
   return Object.fromEntries(
     members.flatMap(({ name, subject, declaration }) => {
       if (declaration.role !== 'relation') return [];
-      return [[name, { ...optionsObject(subject, declaration.options), ...declaration.relation }]];
+      return [[name, Object.assign({}, optionsObject(subject, declaration.options), declaration.relation)]];
     }),
   ) as MapperOptions['relations'];
 }

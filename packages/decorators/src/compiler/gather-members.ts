@@ -55,5 +55,5 @@ function check(record: MemberRecord, subject: string): MappedMember {
       `${subject}: only @Field can map a #private member. Put the decorator on a getter that has a setter.`,
     );
   }
-  return { ...record, name, subject };
+  return { subject, ...record, name };
 }

@@ -12,7 +12,8 @@ interface Prepared {
   safeIntegers(enabled: boolean): Prepared;
   /** The driver binds arguments faster than the items of an array. */
   all(...parameters: readonly unknown[]): Row[];
-  run(...parameters: readonly unknown[]): { changes: number; lastInsertRowid: number | bigint };
+  get(...parameters: readonly unknown[]): Row | undefined;
+  run(...parameters: readonly unknown[]): { changes: number; lastInsertRowid: bigint };
 }
 
 interface Database extends FunctionHost {
@@ -26,7 +27,6 @@ export type SqliteModule = new (path: string, options: object) => Database;
 
 const MOST_PREPARED = 500;
 const LONGEST_PAUSE_MS = 25;
-const NO_ROWS: Row[] = [];
 
 function isBusy(error: unknown): boolean {
   const { code } = error as { code?: string };
@@ -93,9 +93,12 @@ export class SqliteSession implements Session {
       const prepared = this.#prepared.get(statement) ?? this.#prepare(statement);
       if (!prepared.reader) {
         const { changes, lastInsertRowid } = prepared.run(...parameters);
-        if (statement.reusable) return { rows: NO_ROWS, affected: changes };
-        this.inTransaction = this.database.inTransaction;
-        return { rows: [], affected: changes, insertId: BigInt(lastInsertRowid) };
+        if (!statement.reusable) this.inTransaction = this.database.inTransaction;
+        return { rows: [], affected: changes, insertId: lastInsertRowid };
+      }
+      if (statement.oneRow) {
+        const row = prepared.get(...parameters);
+        return { rows: row ? [row] : [], affected: 0 };
       }
       const found = prepared.all(...parameters);
       const rows = statement.returns === 'objects' ? (toObjects(prepared, found) as unknown as Row[]) : found;
@@ -107,7 +110,8 @@ export class SqliteSession implements Session {
   }
 
   #prepare(statement: Statement): Prepared {
-    const prepared = this.database.prepare(statement.sql).safeIntegers(statement.wideIntegers);
+    const prepared = this.database.prepare(statement.sql);
+    prepared.safeIntegers(statement.wideIntegers || !prepared.reader);
     if (prepared.reader) prepared.raw(true);
     return statement.reusable && this.keepsStatements ? this.#prepared.set(statement, prepared) : prepared;
   }

@@ -1,6 +1,7 @@
 import { sql } from 'kysely';
 import type { BulkUpdate, Sql, SqlColumn, WriteSyntax } from '../dialect';
 import { allOf, assignmentList, excluded, onConflictDoUpdate, tableSql } from '../sql-fragments';
+import { keysInRun } from './keys-in-run';
 
 const ROWS = 'holloway_rows';
 /** Enough to spread the cost of a statement, and few enough that it stays prepared. */
@@ -39,6 +40,7 @@ export const sqliteWrites: WriteSyntax = {
   valuesPerInsert: VALUES_PER_STATEMENT,
   defaultKeyword: false,
   readsOwnTable: true,
+  keysInRun,
   proposed: excluded,
   onConflict: onConflictDoUpdate,
 };

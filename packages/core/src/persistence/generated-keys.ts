@@ -1,0 +1,39 @@
+import type { WriteSyntax } from '../adapter/dialect';
+import { command, type Row, type StatementResult } from '../adapter/session';
+import type { Column } from '../model/column';
+import type { Model } from '../model/model';
+import { bindStatement } from '../sql/statement-cache';
+import type { Unit } from './unit';
+
+/** Asked for each write, since the table may have gained a trigger since the last. */
+export async function takesKeysInRun(unit: Unit, model: Model, column: Column): Promise<boolean> {
+  const { connection, table } = model;
+  const { query } = connection.dialect.writes.keysInRun as NonNullable<WriteSyntax['keysInRun']>;
+  const bound = bindStatement(connection, ['keys in run', column.id], [], () => ({
+    sql: query(table, column.column),
+    writes: false,
+  }));
+  return (await unit.execute(model, bound)).rows[0][0] === 1;
+}
+
+/** Gives each row of an INSERT without RETURNING its key, counted from the one that the driver reports. */
+export async function takeGeneratedKeys(
+  unit: Unit,
+  model: Model,
+  batch: readonly Row[],
+  column: Column,
+  { insertId }: StatementResult,
+): Promise<void> {
+  const { generatedKeys } = model.connection.dialect.writes;
+  if (insertId === undefined)
+    throw column.invalid(
+      'the database generated no key; make the column auto-increment, or remove `generated`',
+    );
+  const asked =
+    batch.length > 1 && generatedKeys
+      ? await unit.execute(model, { statement: command(generatedKeys.stepQuery), parameters: [] })
+      : undefined;
+  const step = BigInt((asked?.rows[0][0] as string | undefined) ?? 1);
+  const first = generatedKeys ? insertId : insertId - BigInt(batch.length - 1);
+  batch.forEach((row, place) => (row[column.index] = column.rebind(first + step * BigInt(place))));
+}

@@ -1,0 +1,27 @@
+import { keyCondition, keyParts } from '../query/keys';
+import { bounded, type Plan } from '../query/plan';
+import { type Reading, readingOf } from './read';
+
+/** By a mapper's blank plan. */
+const kept = new WeakMap<Plan, Reading>();
+
+export function readingByKey(plan: Plan, key: unknown): Reading {
+  return readingOf(bounded(plan, keyCondition(plan.model, key)));
+}
+
+/**
+ * `mapper.find` is the commonest query, and small enough for its planning to show. Unless a scope has a say,
+ * nothing in it changes but the key.
+ */
+export function keptReadingByKey(blank: Plan, key: unknown): Reading {
+  const { model } = blank;
+  const unchanging = model.ownScopes.size === 0 && !model.discriminator && model.primaryKey.length > 0;
+  const parts = unchanging ? keyParts(model, key) : undefined;
+  if (!parts) return readingByKey(blank, key);
+  const known = kept.get(blank);
+  if (known) return { plan: blank, node: known.node, statement: known.statement, parameters: parts };
+  const reading = readingByKey(blank, key);
+  if (reading.parameters.length === parts.length)
+    kept.set(blank, { ...reading, statement: { ...reading.statement, oneRow: true } });
+  return reading;
+}
