@@ -22,14 +22,10 @@ import type { FieldPathOf, FieldValue, RelationPathOf, TargetOfPath } from './qu
 import type { Constraint, Query, QueryMethods } from './query/types/query';
 import type { RelationQuery } from './query/types/relation-query';
 import type { PartOf } from './query/types/results';
-import { entitiesFromRows, refresh } from './reading/existing';
+import { entitiesFromRows } from './reading/from-rows';
+import { refresh } from './reading/refresh';
 import { bindingOf, whenBound } from './registry/binding';
-import {
-  installMethods,
-  MAPPER_METHODS,
-  relationQuery,
-  RunnableQuery,
-} from './registry/runnable-query';
+import { installMethods, MAPPER_METHODS, relationQuery, RunnableQuery } from './registry/runnable-query';
 import type { Properties } from './support/objects';
 import type { Untyped } from './support/untyped';
 
@@ -446,8 +442,4 @@ export class EntityMapper<Entity extends object, Shape = Entity> {
   }
 }
 
-installMethods<AnyMapper>(
-  EntityMapper.prototype,
-  MAPPER_METHODS,
-  (mapper) => bindingOf(mapper).blank,
-);
+installMethods<AnyMapper>(EntityMapper.prototype, MAPPER_METHODS, (mapper) => bindingOf(mapper).blank);

@@ -117,7 +117,14 @@ export class Server {
     if (startedAt === undefined) return;
     const { observers, connection, replica } = this.settings;
     const durationMs = performance.now() - startedAt;
-    observers.notify({ sql: statement.sql, parameters, durationMs, connection, replica, ...(error && { error }) });
+    observers.notify({
+      sql: statement.sql,
+      parameters,
+      durationMs,
+      connection,
+      replica,
+      ...(error && { error }),
+    });
   }
 
   #fail(attempt: Attempt, cause: unknown): HollowayError {

@@ -48,3 +48,21 @@ export function command(sql: string): Statement {
 export function control(sql: string): Statement {
   return { ...command(sql), controlsTransaction: true };
 }
+
+/** Gives the session once `steps` have run on it. If they fail or outlast the timeout, it is dropped. */
+export async function setUp<Opened extends Session>(
+  session: Opened,
+  timeoutMs: number,
+  steps: () => Promise<unknown>,
+): Promise<Opened> {
+  const timer = setTimeout(() => session.destroy(), timeoutMs);
+  try {
+    await steps();
+    return session;
+  } catch (error) {
+    session.destroy();
+    throw error;
+  } finally {
+    clearTimeout(timer);
+  }
+}

@@ -1,3 +1,4 @@
+import { quoteArrayItem } from '../support/array-text';
 import { type Codec, expected, type Raw, type Scalar, ValueProblem } from './codec';
 
 const NATIVE_ITEM = /(?:"([^"\\]*(?:\\.[^"\\]*)*)"|([^",{}\\]+))(?:,(?!$)|$)/sy;
@@ -21,9 +22,7 @@ function splitNative(text: string): (string | null)[] {
 }
 
 function joinNative(items: readonly (Scalar | null)[]): string {
-  const quoted = items.map((item) =>
-    item === null ? 'NULL' : `"${String(item).replace(/["\\]/g, '\\$&')}"`,
-  );
+  const quoted = items.map((item) => (item === null ? 'NULL' : quoteArrayItem(String(item))));
   return `{${quoted.join(',')}}`;
 }
 

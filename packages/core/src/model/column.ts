@@ -39,6 +39,11 @@ export class Column implements SqlColumn {
     this.kind = this.codec.kind;
   }
 
+  /** The codec of the stored type, beneath any type of the user's. */
+  get baseCodec(): Codec {
+    return this.codec.base ?? this.codec;
+  }
+
   encode(value: unknown): Scalar | null {
     if (value === null && (this.field.nullable || this.kind !== 'json')) {
       if (this.field.nullable) return null;

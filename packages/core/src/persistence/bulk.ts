@@ -76,7 +76,7 @@ export function incrementAll(plan: Plan, field: unknown, amount: unknown, sign: 
       ? String(amount)
       : undefined;
   const size = column.operand(text?.replace(/^-(?!-)/, '') ?? amount, {
-    operand: (column.codec.base ?? column.codec).encode,
+    operand: column.baseCodec.encode,
   });
   const negative = text?.startsWith('-') !== sign < 0;
   const value = !negative ? size : typeof size === 'string' ? `-${size}` : -(size as number);

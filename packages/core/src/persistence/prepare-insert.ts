@@ -101,6 +101,6 @@ export async function assignSequenceKeys(unit: Unit, items: readonly Item[]): Pr
   for (const [root, group] of groupBy(waiting, ({ item }) => item.model.root)) {
     let next = await reserveKeys(unit, root, group.length);
     for (const { item, column } of group)
-      putChosen(unit, item, column, column.operand(next++, column.codec.base ?? column.codec));
+      putChosen(unit, item, column, column.operand(next++, column.baseCodec));
   }
 }

@@ -11,7 +11,7 @@ import { pointAt, pointerToOwner } from './children';
 import { storeThroughMapper } from './dispatch';
 import { pointerTo } from './foreign-keys';
 import { Links } from './links';
-import { LoadedRelation, type NamedLink } from './loaded-relation';
+import { RelationProperty, type NamedLink } from './relation-property';
 import { runUnit, type Unit } from './unit';
 import { orThrowVeto } from './writes';
 
@@ -31,7 +31,7 @@ export class RelationWriter {
     return this.#withLinks('attach', async (unit, links, ownerKey) => {
       const wanted = wantedLinks(links, ownerKey, related, pivot);
       await links.ensure(wanted);
-      await this.#loaded(unit).followLinks(links, wanted, []);
+      await this.#property(unit).followLinks(links, wanted, []);
     });
   }
 
@@ -44,7 +44,7 @@ export class RelationWriter {
       const rows = pairs ? [...new Set((await links.find(pairs)).flat())] : await links.visibleRows(ownerKey);
       const gone = rows.map((row) => links.pairOf(row));
       await links.remove(rows);
-      await this.#loaded(unit).followLinks(links, [], pairs ? [...pairs, ...gone] : gone);
+      await this.#property(unit).followLinks(links, [], pairs ? [...pairs, ...gone] : gone);
       return rows.length;
     });
   }
@@ -66,7 +66,7 @@ export class RelationWriter {
       const gone = surplus.map((row) => links.pairOf(row));
       await links.remove(surplus);
       const outcome = await links.ensure(wanted);
-      await this.#loaded(unit).followLinks(links, wanted, gone);
+      await this.#property(unit).followLinks(links, wanted, gone);
       const [attached, detached, updated] = [outcome.made, gone, outcome.updated].map((pairs) =>
         pairs.map((pair) => links.identifierOf(pair)),
       );
@@ -82,7 +82,7 @@ export class RelationWriter {
         rows.filter((row) => links.edit(row, wanted[index].values)),
       );
       await storeThroughMapper(unit, links.pivot.model, edited);
-      this.#loaded(unit).followPivots(links, wanted);
+      this.#property(unit).followPivots(links, wanted);
       return new Set(found.flat()).size;
     });
   }
@@ -109,12 +109,12 @@ export class RelationWriter {
       }
       await storeThroughMapper(unit, link.target, entities);
       if (link.holder === 'pivot') return this.attach(entities, pivot);
-      this.#loaded(unit).addChildren(entities);
+      this.#property(unit).addChildren(entities);
     });
   }
 
-  #loaded(unit: Unit): LoadedRelation {
-    return new LoadedRelation(unit, this.model, this.owner, this.#link);
+  #property(unit: Unit): RelationProperty {
+    return new RelationProperty(unit, this.model, this.owner, this.#link);
   }
 
   #withLinks<Result>(

@@ -5,7 +5,7 @@ import type { Column } from '../model/column';
 import type { Model } from '../model/model';
 import { familyHears } from '../model/notify';
 import { setTrashed } from '../query/scopes';
-import { lookUp, notFound, visiblePlan } from '../reading/existing';
+import { lookUp, notFound, visiblePlan } from '../reading/look-up';
 import { changeOf, raiseVersion, stale, updateItems, writeRows } from './change-rows';
 import { hasKey, type Item, itemsOf, putChosen } from './item';
 import { childrenFirst } from './self-references';

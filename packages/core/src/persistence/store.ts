@@ -7,7 +7,7 @@ import { trackerOf } from '../entities/tracker';
 import type { Column } from '../model/column';
 import type { Model } from '../model/model';
 import { type EventDetails, familyHears } from '../model/notify';
-import { lookUp, visiblePlan } from '../reading/existing';
+import { lookUp, visiblePlan } from '../reading/look-up';
 import { type Change, changeOf, raiseVersion, updateItems } from './change-rows';
 import { fillForeignKeys, pointingRelations, settleForeignKeys } from './foreign-keys';
 import { insertItems } from './insert-items';

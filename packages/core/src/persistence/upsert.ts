@@ -4,7 +4,7 @@ import { InvalidQueryError } from '../errors';
 import type { Column } from '../model/column';
 import type { Model } from '../model/model';
 import { applyScopes } from '../query/scopes';
-import { visiblePlan } from '../reading/existing';
+import { visiblePlan } from '../reading/look-up';
 import { groupBy, toList } from '../support/objects';
 import { clearForeignColumns } from './insert-items';
 import { insertRows } from './insert-rows';

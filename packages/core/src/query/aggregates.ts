@@ -102,7 +102,7 @@ function summarized(
   }
   const [{ branch, plan }] = subqueries;
   if (branch.holder === 'custom') throw cannotConstrain(branch);
-  return operandOf(revise((plan as Plan), { aggregates: [] }), field);
+  return operandOf(revise(plan as Plan, { aggregates: [] }), field);
 }
 
 function checkAlias(model: Model, alias: string): string {

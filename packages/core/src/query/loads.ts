@@ -84,7 +84,8 @@ export function dropLoad(plan: Plan, path: unknown): Plan {
   const known = plan.loads.find((load) => load.relation === relation);
   checkDepth(plan.depth + 1);
   const without = [...plan.without, path as string];
-  if (rest === undefined) return revise(plan, { without, loads: plan.loads.filter((load) => load !== known) });
+  if (rest === undefined)
+    return revise(plan, { without, loads: plan.loads.filter((load) => load !== known) });
   const subqueries = below(known?.subqueries ?? blankSubqueries(relation, plan), rest, (target) =>
     dropLoad(target, rest),
   );

@@ -140,6 +140,10 @@ export function bounded(plan: Plan, ...conditions: Condition[]): Plan {
   return revise(plan, { bounds: [...plan.bounds, ...conditions] });
 }
 
+export function atMostOne(plan: Plan): Plan {
+  return revise(plan, { limit: Math.min(plan.limit ?? 1, 1) });
+}
+
 export function isCut({ limit, offset }: Plan): boolean {
   return limit !== undefined || offset !== undefined;
 }

@@ -19,7 +19,9 @@ export function liftScopes(plan: Plan, names: readonly unknown[]): Plan {
       `${model.name} has no global scope ${quote(name)}. ${suggest(name, new Set(known))}`,
     );
   }
-  return liftedScopes === 'all' ? plan : revise(plan, { liftedScopes: [...liftedScopes, ...(names as string[])] });
+  return liftedScopes === 'all'
+    ? plan
+    : revise(plan, { liftedScopes: [...liftedScopes, ...(names as string[])] });
 }
 
 export function setTrashed(plan: Plan, trashed: Plan['trashed']): Plan {

@@ -55,14 +55,15 @@ export const STEPS: Readonly<Record<string, Step>> = {
   orderBy: (plan, [field, direction]) => addOrder(plan, field, direction),
   latest: (plan, [field]) => addChronology(plan, field, 'desc'),
   oldest: (plan, [field]) => addChronology(plan, field, 'asc'),
-  limit: (plan, [count]) => (revise(plan, { limit: toCount('limit', count, 0) })),
-  offset: (plan, [count]) => (revise(plan, { offset: toCount('offset', count, 0) })),
-  lockForUpdate: (plan, [options]) => (revise(plan, { lock: rowLock(false, options as LockOptions) })),
-  sharedLock: (plan, [options]) => (revise(plan, { lock: rowLock(true, options as LockOptions) })),
-  timeout: (plan, [milliseconds]) => (revise(plan, {
-    timeoutMs: toCount('timeout', milliseconds, 1, LONGEST_TIMEOUT_MS),
-  })),
-  usePrimary: (plan) => (revise(plan, { primary: true })),
+  limit: (plan, [count]) => revise(plan, { limit: toCount('limit', count, 0) }),
+  offset: (plan, [count]) => revise(plan, { offset: toCount('offset', count, 0) }),
+  lockForUpdate: (plan, [options]) => revise(plan, { lock: rowLock(false, options as LockOptions) }),
+  sharedLock: (plan, [options]) => revise(plan, { lock: rowLock(true, options as LockOptions) }),
+  timeout: (plan, [milliseconds]) =>
+    revise(plan, {
+      timeoutMs: toCount('timeout', milliseconds, 1, LONGEST_TIMEOUT_MS),
+    }),
+  usePrimary: (plan) => revise(plan, { primary: true }),
 
   with: (plan, args) =>
     namedConstraints('with', args).reduce(

@@ -96,7 +96,11 @@ async function* byOffset({ plan, layout }: TreeNode, size: number, run: Run): As
   ];
   const total = plan.limit ?? Infinity;
   for (let done = 0; done < total; done += size) {
-    const page = revise(plan, { orders, limit: Math.min(size, total - done), offset: (plan.offset ?? 0) + done });
+    const page = revise(plan, {
+      orders,
+      limit: Math.min(size, total - done),
+      offset: (plan.offset ?? 0) + done,
+    });
     const rows = await fetchRows({ plan: page, layout }, run.route);
     yield rows;
     if (rows.length < size) return;

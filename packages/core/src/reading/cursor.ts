@@ -58,7 +58,7 @@ function toScalar({ operand: { column } }: SortKey, value: unknown): Scalar | nu
   if (typeof raw === 'string') checkText(raw);
   if (column.kind === 'instant' && IMPOSSIBLE_OFFSET.test(String(raw)))
     throw column.invalid('no such offset');
-  const codec = column.codec.base ?? column.codec;
+  const codec = column.baseCodec;
   codec.operand(codec.decode(raw));
   return column.rebind(raw);
 }

@@ -2,7 +2,7 @@ import type { Route } from '../adapter/connection';
 import type { Summary } from '../adapter/dialect';
 import { resultColumn } from '../query/aggregates';
 import { operandOf } from '../query/operands';
-import { type Plan, revise } from '../query/plan';
+import { atMostOne, type Plan, revise } from '../query/plan';
 import { applyScopes } from '../query/scopes';
 import { fetchRows } from '../relations/fetch-rows';
 import { summaryStatement } from '../sql/select-sql';
@@ -28,10 +28,7 @@ export function summarize(plan: Plan, summary: Summary | 'count', field?: unknow
 
 export async function exists(plan: Plan): Promise<boolean> {
   const scoped = applyScopes(plan);
-  const rows = await fetchRows(
-    { plan: revise(scoped, { orders: [], limit: Math.min(scoped.limit ?? 1, 1) }) },
-    routeOf(plan),
-  );
+  const rows = await fetchRows({ plan: atMostOne(revise(scoped, { orders: [] })) }, routeOf(plan));
   return rows.length > 0;
 }
 

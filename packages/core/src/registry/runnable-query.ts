@@ -5,14 +5,14 @@ import { checkedOptions } from '../persistence/writes';
 import type { Model } from '../model/model';
 import { mapperMethod, PLAN, type Planned, runScope } from '../query/callbacks';
 import { keysCondition } from '../query/keys';
-import { bounded, type Plan, revise } from '../query/plan';
+import { atMostOne, bounded, type Plan, revise } from '../query/plan';
 import { STEPS } from '../query/steps';
 import { treeOf } from '../query/tree-view';
 import { chunk, stream } from '../reading/batches';
-import { loadOnto } from '../reading/existing';
+import { loadOnto } from '../reading/load-onto';
 import { keptReadingByKey, readingByKey } from '../reading/by-key';
 import { cursorPaginate, paginate, simplePaginate } from '../reading/pages';
-import { everyEntity, firstOrNull, firstOrThrow, read, type Reading, readingOf, rootSql } from '../reading/read';
+import { everyEntity, firstOrNull, firstOrThrow, read, readingOf, rootSql } from '../reading/read';
 import { exists, pluck, summarize } from '../reading/summaries';
 import { relationPlan } from '../relations/relation-plan';
 import { withCallerStack } from '../support/caller-stack';
@@ -40,8 +40,6 @@ function awaited(method: (plan: Plan, args: readonly unknown[]) => Promise<unkno
     }
   };
 }
-
-const firstOf = (plan: Plan): Reading => readingOf(revise(plan, { limit: Math.min(plan.limit ?? 1, 1) }));
 
 function scoped(subject: string, plan: Plan, scope: unknown, args: readonly unknown[]): unknown {
   const [result, continued] = runScope(subject, plan, scope, args);
@@ -84,11 +82,12 @@ const QUERY_METHODS: Readonly<Record<string, Method>> = {
 
   get: (plan) => read(() => readingOf(plan), everyEntity),
   all: (plan) => read(() => readingOf(plan), everyEntity),
-  first: (plan) => read(() => firstOf(plan), firstOrNull),
-  firstOrFail: (plan) => read(() => firstOf(plan), firstOrThrow),
+  first: (plan) => read(() => readingOf(atMostOne(plan)), firstOrNull),
+  firstOrFail: (plan) => read(() => readingOf(atMostOne(plan)), firstOrThrow),
   find: (plan, [key]) => read(() => readingByKey(plan, key), firstOrNull),
   findOrFail: (plan, [key]) => read(() => readingByKey(plan, key), firstOrThrow),
-  findMany: (plan, [keys]) => read(() => readingOf(bounded(plan, keysCondition(plan.model, keys))), everyEntity),
+  findMany: (plan, [keys]) =>
+    read(() => readingOf(bounded(plan, keysCondition(plan.model, keys))), everyEntity),
   count: awaited((plan) => summarize(plan, 'count')),
   exists: awaited(exists),
   sum: awaited((plan, [field]) => summarize(plan, 'sum', field)),

@@ -37,7 +37,7 @@ export function fromForeignRows(
           const parsed =
             types.isDate(value) ||
             (typeof value === 'object' && value !== null && !types.isUint8Array(value));
-          return parsed ? column.operand(value, column.codec.base ?? column.codec) : value;
+          return parsed ? column.operand(value, column.baseCodec) : value;
         }),
       ),
   };

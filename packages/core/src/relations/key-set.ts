@@ -16,9 +16,9 @@ export function keyConversion(from: Column, to: Column): KeyConversion {
     return (raw) => to.rebind(raw);
   const throughText = isTextual(to) || to.kind === 'integer' || to.kind === 'bigint';
   return (raw) => {
-    const value = throughText ? String(from.rebind(raw)) : (from.codec.base ?? from.codec).decode(raw);
+    const value = throughText ? String(from.rebind(raw)) : from.baseCodec.decode(raw);
     try {
-      return (to.codec.base ?? to.codec).operand(value);
+      return to.baseCodec.operand(value);
     } catch (problem) {
       if (problem instanceof ValueProblem) return undefined;
       throw problem;

@@ -3,7 +3,16 @@ import type { Row } from '../adapter/session';
 import { identityOf } from '../entities/snapshot';
 import type { Link, Pivot, Relation } from '../model/relation';
 import { conditionsOf, someCondition } from '../query/condition';
-import { isCut, type Order, pivotOperand, type Plan, revise, rowOperand, withTieBreakers } from '../query/plan';
+import {
+  atMostOne,
+  isCut,
+  type Order,
+  pivotOperand,
+  type Plan,
+  revise,
+  rowOperand,
+  withTieBreakers,
+} from '../query/plan';
 import { applyScopes } from '../query/scopes';
 import { fetchByKeys, isCollated, type Matches } from './fetch-rows';
 import { KeySet } from './key-set';
@@ -57,7 +66,7 @@ function routeWithin(route: Route, { primary, lock, timeoutMs }: Plan): Route {
 /** Several rows may match a has-one; it holds the first by its order, or else by key. */
 function ordered(link: Link, plan: Plan): Plan {
   if (link.holder === 'target' && !link.many) {
-    return withTieBreakers(plan.orders.length > 0 ? revise(plan, { limit: Math.min(plan.limit ?? 1, 1) }) : plan);
+    return withTieBreakers(plan.orders.length > 0 ? atMostOne(plan) : plan);
   }
   return plan.orders.length > 0 || isCut(plan) ? withTieBreakers(plan) : plan;
 }

@@ -46,9 +46,12 @@ export function insertStatement(model: Model, insert: Insert): BoundStatement {
       insertDraft(model, insert, source(slots)),
     );
 
-  const shape = new Shape(
-    [...key, ...idsOf(conflict.by), ...idsOf(conflict.updated), ...idsOf(conflict.stamped.map(([column]) => column))],
-  );
+  const shape = new Shape([
+    ...key,
+    ...idsOf(conflict.by),
+    ...idsOf(conflict.updated),
+    ...idsOf(conflict.stamped.map(([column]) => column)),
+  ]);
   if (!uniform) shape.handWritten();
   const params = values.map((value) => shape.param(value));
   const stamps = conflict.stamped.map(([, value]) => shape.param(value));

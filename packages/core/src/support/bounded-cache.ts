@@ -13,8 +13,4 @@ export class BoundedCache<Key, Value> {
     this.#entries.set(key, value);
     return value;
   }
-
-  clear(): void {
-    this.#entries.clear();
-  }
 }

@@ -78,8 +78,11 @@ describeEachDatabase('converting stored values', (database) => {
   it('warns in a generated migration of a required column that rows may have no value for', async () => {
     const { open } = await filled(text, []);
     const sourceOf = async (value: object) =>
-      (await schemaTools().generateMigration(registryOf(await open(mapper('users', { id, value }))), { format: 'ts' }))
-        .source;
+      (
+        await schemaTools().generateMigration(registryOf(await open(mapper('users', { id, value }))), {
+          format: 'ts',
+        })
+      ).source;
     expect(await sourceOf(text)).toContain('// Fails if a row has no value');
     expect(await sourceOf({ ...text, default: 'x' })).not.toContain('// Fails');
   });

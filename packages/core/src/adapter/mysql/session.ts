@@ -1,5 +1,5 @@
 import { isIP, type Socket } from 'node:net';
-import { command, type Row, type Session, type Statement, type StatementResult } from '../session';
+import { command, type Row, type Session, setUp, type Statement, type StatementResult } from '../session';
 import type { MysqlError } from './errors';
 
 interface OkPacket {
@@ -63,8 +63,7 @@ export class MysqlSession implements Session {
 
   static async open(mysql: Mysql2Module, config: object, timeoutMs: number): Promise<MysqlSession> {
     const session = new MysqlSession(mysql, config);
-    const timer = setTimeout(() => session.destroy(), timeoutMs);
-    try {
+    return setUp(session, timeoutMs, async () => {
       await session.run(SET_UP, []);
       const [[version, identity, maxPacketBytes, lockMode]] = (await session.run(DESCRIBE, [])).rows;
       session.server = {
@@ -73,13 +72,7 @@ export class MysqlSession implements Session {
         maxPacketBytes: Number(maxPacketBytes),
         autoIncrementLockMode: Number(lockMode),
       };
-      return session;
-    } catch (error) {
-      session.destroy();
-      throw error;
-    } finally {
-      clearTimeout(timer);
-    }
+    });
   }
 
   run(statement: Statement, values: readonly unknown[]): Promise<StatementResult> {

@@ -1,5 +1,5 @@
 import { connect, type Socket } from 'node:net';
-import type { Row, Session, Statement, StatementResult } from '../session';
+import { type Row, type Session, setUp, type Statement, type StatementResult } from '../session';
 import { toArrayLiteral } from './array-literal';
 import type { PgError } from './errors';
 import type { StatementNames } from './statement-names';
@@ -57,17 +57,10 @@ export class PostgresSession implements Session {
     timeoutMs: number,
   ): Promise<Session> {
     const session = new PostgresSession(new pg.Client({ ...config, types: exactParsers }), names);
-    const timer = setTimeout(() => session.destroy(), timeoutMs);
-    try {
+    return setUp(session, timeoutMs, async () => {
       await session.client.connect();
       await session.#query(SET_UP);
-      return session;
-    } catch (error) {
-      session.destroy();
-      throw error;
-    } finally {
-      clearTimeout(timer);
-    }
+    });
   }
 
   get worn(): boolean {

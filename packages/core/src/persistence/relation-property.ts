@@ -21,7 +21,7 @@ export interface NamedLink extends WantedLink {
 }
 
 /** Keeps one entity's relation property in step with the writes of that relation, if it is loaded. */
-export class LoadedRelation {
+export class RelationProperty {
   readonly #name: string;
 
   constructor(
