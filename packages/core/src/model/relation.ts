@@ -67,6 +67,10 @@ export function nextBranchId(): number {
   return nextId++;
 }
 
+export function nameOf({ owner, definition }: Relation | Branch): string {
+  return `${owner.name}.${definition.name}`;
+}
+
 /** The type that picks this branch of a polymorphic relation. */
 export function typesOf(branch: Branch): readonly string[] {
   return branch.when[0]?.values ?? [];

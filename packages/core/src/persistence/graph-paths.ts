@@ -1,9 +1,8 @@
 import { InvalidQueryError } from '../errors';
 import type { Model } from '../model/model';
-import type { Link } from '../model/relation';
+import { type Link, nameOf } from '../model/relation';
 import { addLoad } from '../query/loads';
 import { blankPlan, type Plan } from '../query/plan';
-import { nameOf } from '../query/subqueries';
 import { linksOf } from '../relations/relation-plan';
 import { describe, quote } from '../support/messages';
 import { toList } from '../support/objects';

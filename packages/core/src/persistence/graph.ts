@@ -4,9 +4,8 @@ import { readField, readValues } from '../entities/read-entity';
 import { trackerOf } from '../entities/tracker';
 import { InvalidQueryError } from '../errors';
 import type { Model } from '../model/model';
-import type { Link } from '../model/relation';
+import { type Link, nameOf } from '../model/relation';
 import type { Plan } from '../query/plan';
-import { nameOf } from '../query/subqueries';
 import type { Properties } from '../support/objects';
 import {
   hasMovedOn,

@@ -1,8 +1,7 @@
 import { InvalidQueryError, InvalidValueError } from '../errors';
 import type { Scalar } from '../fields/codec';
 import type { Model } from '../model/model';
-import type { Link, Relation } from '../model/relation';
-import { nameOf } from '../query/subqueries';
+import { type Link, nameOf, type Relation } from '../model/relation';
 import type { RelationSyncResult } from '../query/types/relation-query';
 import { linksOf } from '../relations/relation-plan';
 import { describe } from '../support/messages';

@@ -5,13 +5,14 @@ import { InvalidQueryError } from '../errors';
 import { baseTypeOf } from '../fields/field-type';
 import { Column } from '../model/column';
 import type { Model } from '../model/model';
+import { nameOf } from '../model/relation';
 import { BoundedCache } from '../support/bounded-cache';
 import { describe, quote } from '../support/messages';
 import { findDescriptor, isReservedName } from '../support/objects';
 import { checkComparable, isNumeric, operandOf, unsuited } from './operands';
 import { splitPath } from './paths';
 import { type Aggregate, type Plan, revise } from './plan';
-import { cannotConstrain, correlated, nameOf } from './subqueries';
+import { cannotConstrain, correlated } from './subqueries';
 
 const ALIASED = /^(\S+) +as +(\S+)$/i;
 const ALIAS = /^[\p{L}_$][\p{L}\p{N}_$]{0,127}$/u;

@@ -1,12 +1,12 @@
 import { InvalidQueryError } from '../errors';
-import type { Relation } from '../model/relation';
+import { nameOf, type Relation } from '../model/relation';
 import { describe, quote } from '../support/messages';
 import { isPlainObject, toList } from '../support/objects';
 import { checkDepth } from './limits';
 import { splitPath } from './paths';
 import { type Plan, revise, type Subquery } from './plan';
 import { select } from './selection';
-import { blankSubqueries, constrainEach, makesNoEntities, nameOf } from './subqueries';
+import { blankSubqueries, constrainEach, makesNoEntities } from './subqueries';
 
 /** The forms that `with` and `withCount` share, as pairs of name and constraint. */
 export function namedConstraints(method: string, args: readonly unknown[]): [string, unknown][] {

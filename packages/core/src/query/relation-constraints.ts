@@ -1,8 +1,7 @@
-import type { Link } from '../model/relation';
+import { type Link, nameOf } from '../model/relation';
 import { constrain } from './callbacks';
 import { callerCondition } from './condition';
 import { blankPlan, type Plan, revise } from './plan';
-import { nameOf } from './subqueries';
 
 /** The caller's conditions narrow the relation's own; the caller's order and limit come before its. */
 export function withRelationConstraints(plan: Plan, link: Link): Plan {

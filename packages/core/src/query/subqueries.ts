@@ -1,5 +1,5 @@
 import { InvalidQueryError } from '../errors';
-import { type Branch, type Relation, typesOf } from '../model/relation';
+import { type Branch, nameOf, type Relation, typesOf } from '../model/relation';
 import { quote, suggest } from '../support/messages';
 import { isPlainObject } from '../support/objects';
 import { changedPart, constrain } from './callbacks';
@@ -18,10 +18,6 @@ export function blankSubqueries(relation: Relation, outer: Pick<Plan, 'depth' | 
       branch.target &&
       blankPlan(branch.target, branch.holder === 'custom' ? undefined : branch, depth, breadth),
   }));
-}
-
-export function nameOf({ owner, definition }: Relation | Branch): string {
-  return `${owner.name}.${definition.name}`;
 }
 
 /** Applies a callback to every branch, or an object of callbacks to the types that it names. */

@@ -1,6 +1,5 @@
 import { InvalidValueError } from '../errors';
-import type { Branch, Relation } from '../model/relation';
-import { nameOf } from '../query/subqueries';
+import { type Branch, nameOf, type Relation } from '../model/relation';
 import { describe } from '../support/messages';
 
 /** A list as the relation's property holds it. */

@@ -1,9 +1,8 @@
 import { types } from 'node:util';
 import { recordOfRow } from '../entities/hydrator';
 import { InvalidValueError } from '../errors';
-import type { CustomBranch, Relation } from '../model/relation';
+import { type CustomBranch, nameOf, type Relation } from '../model/relation';
 import { type Plan, revise } from '../query/plan';
-import { nameOf } from '../query/subqueries';
 import { describe } from '../support/messages';
 import { groupBy } from '../support/objects';
 import type { Untyped } from '../support/untyped';

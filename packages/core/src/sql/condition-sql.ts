@@ -3,11 +3,10 @@ import type { ExpressionSyntax, JsonScalarType, KeyColumns, Sql, Summary } from 
 import { allOf, direction } from '../adapter/sql-fragments';
 import { InvalidQueryError } from '../errors';
 import type { Column } from '../model/column';
-import type { Branch, CustomBranch, Link, Pivot } from '../model/relation';
+import { type Branch, type CustomBranch, type Link, nameOf, type Pivot } from '../model/relation';
 import { type Condition, conditionsOf, type SqlComparison, type TestCondition } from '../query/condition';
 import { isNumeric, isTextual } from '../query/operands';
 import { type Aggregate, type Operand, type Plan, type Subquery, withTieBreakers } from '../query/plan';
-import { nameOf } from '../query/subqueries';
 import { isSqlExpression } from '../support/sql-expression';
 import type { Bindings } from './shape';
 import { TableScope } from './table-scope';

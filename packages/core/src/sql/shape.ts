@@ -1,11 +1,11 @@
 import type { Connection } from '../adapter/connection';
 import type { Sql } from '../adapter/dialect';
 import { InvalidQueryError } from '../errors';
+import { nameOf } from '../model/relation';
 import { type Condition, conditionsOf, type Param } from '../query/condition';
 import { checkDepth, checkSubqueryDepth, DEEPEST_NESTING } from '../query/limits';
 import { isCut, type Operand, type Plan, type Subquery } from '../query/plan';
 import { applyScopes } from '../query/scopes';
-import { nameOf } from '../query/subqueries';
 import type { Token } from '../support/token-cache';
 import { bindStatement, type BoundStatement, type Draft } from './statement-cache';
 
