@@ -59,7 +59,7 @@ export function readValues(model: Model, entity: object): Values {
 }
 
 /** The mapped properties through the mapper's overrides, without the overlay. */
-export function ownRecord(model: Model, entity: object): Properties {
+function ownRecord(model: Model, entity: object): Properties {
   const record = recordOf(model, entity);
   if (!model.overrides.getIdentifier) return record;
   const values = ownValues(model, entity);

@@ -32,7 +32,7 @@ const STAMP_SOURCE = `
  * Keeps each entity's snapshot in a private field of the entity itself: invisible, freed with it, and far
  * cheaper than a WeakMap. The class is generated for each table so that V8 sees few shapes in it.
  */
-export class Tracker {
+class Tracker {
   readonly stamp = generate<Stamp>({}, STAMP_SOURCE);
   /** For frozen entities, and for runtimes that forbid generated code. */
   readonly #unstamped = new WeakMap<object, Snapshot>();

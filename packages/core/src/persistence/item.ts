@@ -52,7 +52,7 @@ export function hasKey(model: Model, values: Values): boolean {
   );
 }
 
-export function put(item: Item, column: Column, raw: Scalar | null): void {
+function put(item: Item, column: Column, raw: Scalar | null): void {
   if (item.raws[column.index] === undefined) item.columns.push(column);
   item.raws[column.index] = raw;
 }
