@@ -1,7 +1,7 @@
 // For Holloway's own packages. Nothing here is part of the public API, and no public declaration may mention it.
 export type { Connection } from './adapter/connection';
 export { CONNECTION_OPTIONS } from './adapter/connection-options';
-export { databaseFileOf } from './adapter/open-connection';
+export { databaseFileOf } from './adapter/endpoints';
 export { DEFAULT_CONNECTION } from './definition/build-definition';
 export { isThunk } from './definition/check-shapes';
 export { DEFINITION_PROVIDER, definitionOf, isDefinition } from './definition/define-mapper';

@@ -8,25 +8,10 @@ import {
   DEFAULT_POOL,
   LONGEST_TIMEOUT_MS,
 } from './connection-options';
-import type { EndpointFactory } from './dialect';
-import { mysqlEndpoint } from './mysql/endpoint';
+import { endpointFactoryFor } from './endpoints';
 import type { QueryObservers } from './observers';
-import { postgresEndpoint } from './postgres/endpoint';
 import { Replicas } from './replicas';
 import { Server } from './server';
-import { malformedUrl } from './server-url';
-import { pathOf, sqliteEndpoint } from './sqlite/endpoint';
-
-const ENDPOINTS = new Map<string, EndpointFactory>([
-  ['postgres', postgresEndpoint],
-  ['postgresql', postgresEndpoint],
-  ['mysql', mysqlEndpoint],
-  ['mysql2', mysqlEndpoint],
-  ['mariadb', mysqlEndpoint],
-  ['sqlite', sqliteEndpoint],
-  ['sqlite3', sqliteEndpoint],
-  ['file', sqliteEndpoint],
-]);
 
 const DEFAULT_REPLICA_RETRY_MS = 5000;
 
@@ -45,7 +30,7 @@ export async function openConnection(
   };
   const { statementTimeoutMs, replicaRetryMs = DEFAULT_REPLICA_RETRY_MS } = options;
   const endpoints = [options.url, ...(options.replicas ?? [])].map((url) =>
-    factoryFor(url)(url.trim(), options, pool.acquireTimeoutMs),
+    endpointFactoryFor(url)(url.trim(), options, pool.acquireTimeoutMs),
   );
   if (endpoints.some(({ system }) => system !== endpoints[0].system)) {
     throw new DefinitionError(
@@ -67,19 +52,6 @@ export async function openConnection(
     await Promise.all([primary, ...replicas].map((server) => server.pool.close()));
     throw error;
   }
-}
-
-/** The file that connecting to this URL would create if it were missing. */
-export function databaseFileOf(url: string): string | undefined {
-  const path = factoryFor(url) === sqliteEndpoint ? pathOf(url.trim()).trim() : undefined;
-  return path === ':memory:' ? undefined : path;
-}
-
-function factoryFor(url: unknown): EndpointFactory {
-  if (typeof url !== 'string') throw malformedUrl(`is ${describe(url)}. Is its environment variable set?`);
-  const factory = ENDPOINTS.get(url.trim().split(':', 1)[0].toLowerCase());
-  if (factory && url.includes(':')) return factory;
-  throw malformedUrl('must start with postgres://, mysql://, mariadb:// or sqlite: (as in sqlite::memory:).');
 }
 
 function checkConnectionOptions(name: string, options: ConnectionOptions): void {

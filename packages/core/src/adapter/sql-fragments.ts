@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import type { ConflictUpdate, PatternPart, Sql, SqlColumn, TableName } from './dialect';
+import type { ConflictUpdate, PatternPart, Rows, Sql, SqlColumn, TableName } from './dialect';
 
 export function tableSql({ name, schema }: TableName): Sql {
   return schema === undefined ? sql.id(name) : sql.id(schema, name);
@@ -38,6 +38,16 @@ export function excluded(column: string): Sql {
 export function onConflictDoUpdate({ by, assignments, guard }: ConflictUpdate): Sql {
   const condition = guard ? sql` where ${guard}` : sql``;
   return sql`on conflict (${columnList(by)}) do update set ${assignmentList(assignments)}${condition}`;
+}
+
+/** `rows.flat()` for rows of one width, at a small part of its cost. */
+export function flatten(rows: Rows): unknown[] {
+  const width = rows[0].length;
+  const values = new Array<unknown>(rows.length * width);
+  rows.forEach((row, index) => {
+    for (let place = 0; place < width; place++) values[index * width + place] = row[place];
+  });
+  return values;
 }
 
 /** Rows from columns, or columns from rows. */

@@ -24,8 +24,9 @@ export type Shapes = Readonly<Partial<Record<keyof typeof SHAPES, readonly strin
 
 /** Without the compiler's help, `nullable: 'yes'` would be ignored, or fail far from its cause. */
 export function checkShapes(subject: string, options: object, shapes: Shapes): void {
-  for (const [shape, names] of Object.entries(shapes) as [keyof typeof SHAPES, string[]][]) {
-    for (const name of names) {
+  let shape: keyof Shapes;
+  for (shape in shapes) {
+    for (const name of shapes[shape] ?? []) {
       const value = (options as Properties)[name];
       if (value === undefined || SHAPES[shape](value)) continue;
       throw new DefinitionError(`${subject}: \`${name}\` must be ${shape}, but got ${describe(value)}.`);

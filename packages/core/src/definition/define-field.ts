@@ -113,8 +113,9 @@ function checkType({ type, of }: Declared, refuse: Refuse): BuiltInType {
 }
 
 function checkTypeOptions(declared: Declared, type: BuiltInType, refuse: Refuse): void {
-  for (const [option, types] of Object.entries(TYPE_OPTIONS)) {
-    if (declared[option as keyof FieldOptions] !== undefined && !types.includes(type)) {
+  for (const option of Object.keys(declared) as (keyof FieldOptions)[]) {
+    const types = TYPE_OPTIONS[option];
+    if (types && declared[option] !== undefined && !types.includes(type)) {
       refuse(
         `\`${option}\` does not apply to '${type}'. Remove it, or use the type '${types.join("' or '")}'.`,
       );

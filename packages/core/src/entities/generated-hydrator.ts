@@ -38,12 +38,12 @@ export function generatedHydrator(layout: Layout): Hydrator | undefined {
      Entity.prototype = prototype;
      ${packer}
      return function hydrate(rows, relations) {
-       const entities = [];
+       const entities = new Array(rows.length);
        for (let i = 0; i < rows.length; i++) {
          const entity = new Entity(rows[i], relations, i);
          new Packed(entity, rows[i], relations, i);
          new Stamp(entity, Packed.unpack);
-         entities.push(entity);
+         entities[i] = entity;
        }
        return entities;
      };`,

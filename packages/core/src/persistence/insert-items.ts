@@ -58,24 +58,25 @@ export async function insertItems(unit: Unit, root: Model, items: readonly Item[
   }
 
   const shape = indexedShape(root);
-  for (const { model, entity, columns, raws } of items) {
-    const snapshot: Snapshot = { row: raws, shape, related: undefined };
-    // A value that the caller set while the statement ran is an edit, and stays.
-    if (model.embeds) {
-      refreshFields(
-        unit,
-        model,
-        entity,
-        snapshot,
-        (column, value) => columns.includes(column) || !isUnset(column, value),
-      );
-    } else if (columns.length < model.columns.length) {
-      const values = readValues(model, entity);
-      for (const column of model.columns) {
-        if (!isUnset(column, values[column.index]) || columns.includes(column)) continue;
-        unit.set(model, entity, column.name, column.decode(raws[column.index]));
-      }
+  for (const item of items) settleInsert(unit, item, { row: item.raws, shape, related: undefined });
+}
+
+function settleInsert(unit: Unit, { model, entity, columns, raws }: Item, snapshot: Snapshot): void {
+  // A value that the caller set while the statement ran is an edit, and stays.
+  if (model.embeds) {
+    refreshFields(
+      unit,
+      model,
+      entity,
+      snapshot,
+      (column, value) => columns.includes(column) || !isUnset(column, value),
+    );
+  } else if (columns.length < model.columns.length) {
+    const values = readValues(model, entity);
+    for (const column of model.columns) {
+      if (!isUnset(column, values[column.index]) || columns.includes(column)) continue;
+      unit.set(model, entity, column.name, column.decode(raws[column.index]));
     }
-    unit.retrack(model, entity, snapshot);
   }
+  unit.retrack(model, entity, snapshot);
 }

@@ -53,7 +53,9 @@ export function hasKey(model: Model, values: Values): boolean {
 }
 
 function put(item: Item, column: Column, raw: Scalar | null): void {
-  if (item.raws[column.index] === undefined) item.columns.push(column);
+  // An empty array makes room for 17 at its first push, and most updates change one column.
+  if (item.columns.length === 0) item.columns = [column];
+  else if (item.raws[column.index] === undefined) item.columns.push(column);
   item.raws[column.index] = raw;
 }
 

@@ -10,7 +10,7 @@ import { groupBy } from '../support/objects';
 import { isSqlExpression } from '../support/sql-expression';
 import { isUnset, type Item, putChosen, putOwn } from './item';
 import { reserveKeys } from './sequences';
-import { lazyStamps } from './stamps';
+import { lazyStamps, type Stamped } from './stamps';
 import type { Unit } from './unit';
 
 const generatedInCode = memoize((model: Model): Column[] =>
@@ -42,26 +42,28 @@ export function generateValues(unit: Unit, { model, entity }: Item): void {
 /** Encodes every value, so that one which does not fit is refused before anything is written. */
 export function prepareInserts(unit: Unit, items: readonly Item[], fill = putChosen): void {
   const stampsOf = lazyStamps('onInsert');
-  for (const item of items) {
-    const { model, entity, raws } = item;
-    const values = readValues(model, entity);
-    if (model.embeds) clearUnsetEmbedded(unit, item, values);
-    for (const [column, raw] of stampsOf(model))
-      if ((values[column.index] ?? null) === null) fill(unit, item, column, raw);
-    const { version } = model;
-    if (version && version.field.default === undefined && (values[version.index] ?? null) === null)
-      fill(unit, item, version, version.encode(1));
+  for (const item of items) prepareInsert(unit, item, stampsOf(item.model), fill);
+}
 
-    for (const column of model.columns) {
-      if (raws[column.index] !== undefined) continue;
-      const { field } = column;
-      const value = values[column.index];
-      if (!isUnset(column, value)) putOwn(unit, item, column, value);
-      else if (field.default !== undefined && !isSqlExpression(field.default))
-        fill(unit, item, column, column.encode(field.default));
-      else if (field.primary && field.generated === undefined) checkKeyCanBeLearnt(model, column);
-      else if (column.nullable && !field.nullable) checkMayBeLeftOut(item, column);
-    }
+function prepareInsert(unit: Unit, item: Item, stamps: Stamped, fill: typeof putChosen): void {
+  const { model, entity, raws } = item;
+  const values = readValues(model, entity);
+  if (model.embeds) clearUnsetEmbedded(unit, item, values);
+  for (const [column, raw] of stamps)
+    if ((values[column.index] ?? null) === null) fill(unit, item, column, raw);
+  const { version } = model;
+  if (version && version.field.default === undefined && (values[version.index] ?? null) === null)
+    fill(unit, item, version, version.encode(1));
+
+  for (const column of model.columns) {
+    if (raws[column.index] !== undefined) continue;
+    const { field } = column;
+    const value = values[column.index];
+    if (!isUnset(column, value)) putOwn(unit, item, column, value);
+    else if (field.default !== undefined && !isSqlExpression(field.default))
+      fill(unit, item, column, column.encode(field.default));
+    else if (field.primary && field.generated === undefined) checkKeyCanBeLearnt(model, column);
+    else if (column.nullable && !field.nullable) checkMayBeLeftOut(item, column);
   }
 }
 

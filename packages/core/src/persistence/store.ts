@@ -1,20 +1,20 @@
 import { changedColumns, storedByName, valuesByName } from '../entities/changes';
 import { readValues } from '../entities/read-entity';
 import { refreshFields } from '../entities/refresh-entity';
-import { defaultsOfNewParts } from '../entities/required-parts';
 import { indexedShape } from '../entities/snapshot';
 import { trackerOf } from '../entities/tracker';
 import type { Column } from '../model/column';
 import type { Model } from '../model/model';
 import { type EventDetails, familyHears } from '../model/notify';
 import { lookUp, visiblePlan } from '../reading/look-up';
-import { type Change, changeOf, raiseVersion, updateItems } from './change-rows';
+import { updateItems } from './change-rows';
 import { fillForeignKeys, pointingRelations, settleForeignKeys } from './foreign-keys';
 import { insertItems } from './insert-items';
-import { hasKey, isUnset, type Item, itemsOf, putChosen, putOwn } from './item';
+import { hasKey, type Item, itemsOf } from './item';
 import { generateValues, prepareInserts } from './prepare-insert';
+import { prepareUpdates } from './prepare-update';
 import { parentsFirst } from './self-references';
-import { lazyStamps, stampedColumns } from './stamps';
+import { stampedColumns } from './stamps';
 import type { Unit } from './unit';
 import { upsertItems } from './upsert';
 
@@ -92,39 +92,6 @@ async function write(unit: Unit, root: Model, items: readonly Item[]): Promise<v
   if (inserts.length > 0 && inserts[0] === items[0]) await insertItems(unit, root, inserts);
   if (changes.length > 0) await updateItems(unit, root, changes);
   if (inserts.length > 0 && inserts[0] !== items[0]) await insertItems(unit, root, inserts);
-}
-
-function prepareUpdates(unit: Unit, items: readonly Item[]): Change[] {
-  const stampsOf = lazyStamps('onUpdate');
-  const changes: Change[] = [];
-  for (const item of items) {
-    const { model, entity } = item;
-    if (!item.snapshot) continue;
-    const values = readValues(model, entity);
-    const changed = changedColumns(model, values, item.snapshot);
-    if (changed.length === 0) continue;
-    const change = changeOf(item);
-    for (const column of changed) {
-      checkChangeable(model, column, values[column.index]);
-      putOwn(unit, item, column, values[column.index]);
-    }
-    if (model.embeds) {
-      for (const [column, raw] of defaultsOfNewParts(model, entity, values, item.snapshot))
-        putChosen(unit, item, column, raw);
-    }
-    for (const [column, raw] of stampsOf(model))
-      if (!changed.includes(column)) putChosen(unit, item, column, raw);
-    raiseVersion(unit, change);
-    changes.push(change);
-  }
-  return changes;
-}
-
-function checkChangeable(model: Model, column: Column, value: unknown): void {
-  if (column === model.discriminator)
-    throw column.invalid('it follows the class, and cannot be changed on an entity; use an update by query');
-  if (column.field.primary && isUnset(column, value))
-    throw column.invalid('a stored entity cannot go without its key; to copy the row, store a new instance');
 }
 
 function pendingDetails({ model, entity, snapshot }: Item, mode: StoreMode): EventDetails {

@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import type { Sql } from '../adapter/dialect';
 import type { Row } from '../adapter/session';
-import { allOf, assignmentList, columnList, tableSql, resultOf } from '../adapter/sql-fragments';
+import { allOf, assignmentList, columnList, flatten, tableSql, resultOf } from '../adapter/sql-fragments';
 import type { Column } from '../model/column';
 import type { Model } from '../model/model';
 import type { Plan } from '../query/plan';
@@ -37,7 +37,11 @@ export function insertStatement(model: Model, insert: Insert): BoundStatement {
   const { bulkInsert } = connection.dialect.writes;
   const uniform = rows.every((row) => !row.includes(undefined));
   const inBulk = uniform && rows.length > 1 && bulkInsert?.supports(columns) ? bulkInsert : undefined;
-  const values = inBulk ? inBulk.bind(rows) : flatten(rows);
+  const values = inBulk
+    ? inBulk.bind(rows)
+    : uniform
+      ? flatten(rows)
+      : flatten(rows).filter((value) => value !== undefined);
   const key = ['insert', model.id, ...idsOf(columns), ...idsOf(returning), inBulk ? 'bulk' : rows.length];
   const source = (slots: readonly Sql[]): Sql =>
     inBulk ? inBulk.source(model.table, columns, slots) : valuesSql(rows, slots);
@@ -63,12 +67,6 @@ export function insertStatement(model: Model, insert: Insert): BoundStatement {
       sql`${source(params.map(bindings.slot))} ${conflictSql(model, conflict, bindings, stamps.map(bindings.slot))}`,
     ),
   );
-}
-
-function flatten(rows: readonly Row[]): unknown[] {
-  const values: unknown[] = [];
-  for (const row of rows) for (const value of row) if (value !== undefined) values.push(value);
-  return values;
 }
 
 function valuesSql(rows: readonly Row[], slots: readonly Sql[]): Sql {

@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import type { BulkUpdate, Sql, SqlColumn, WriteSyntax } from '../dialect';
-import { allOf, assignmentList, excluded, onConflictDoUpdate, tableSql } from '../sql-fragments';
+import { allOf, assignmentList, excluded, flatten, onConflictDoUpdate, tableSql } from '../sql-fragments';
 import { keysInRun } from './keys-in-run';
 
 const ROWS = 'holloway_rows';
@@ -13,11 +13,7 @@ const bulkUpdate: BulkUpdate = {
   supports: (assigned, matched) =>
     assigned.length > 0 || matched.every(({ kind }) => LISTED_AS_STORED.has(kind)),
   mostValues: VALUES_PER_STATEMENT,
-  bind(rows) {
-    const values: unknown[] = [];
-    for (const row of rows) for (const value of row) values.push(value);
-    return values;
-  },
+  bind: flatten,
   statement(table, assigned, matched, parameters) {
     const width = assigned.length + matched.length;
     const rows = Array.from(
