@@ -1,4 +1,5 @@
 import { fork } from 'node:child_process';
+import { MYSQL_VARIANTS } from './contenders/driver.mjs';
 import { WORKLOADS } from './workloads.mjs';
 
 export const FLOOR = 'Driver';
@@ -7,7 +8,7 @@ const WARM_UP_RUNS = 2;
 
 export function contendersFor(dialect, withPeers) {
   const contender = (name, file, variant) => ({ name, variant, module: new URL(file, import.meta.url).href });
-  const floors = (dialect === 'mysql' ? ['query', 'execute'] : [undefined]).map((variant) =>
+  const floors = (dialect === 'mysql' ? MYSQL_VARIANTS : [undefined]).map((variant) =>
     contender(FLOOR, './contenders/driver.mjs', variant),
   );
   const peers = [

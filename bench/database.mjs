@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
@@ -61,7 +62,7 @@ async function connect(dialect, url) {
 }
 
 async function openOnServer(dialect, serverUrl) {
-  const name = `holloway_bench_${process.pid}`;
+  const name = `holloway_bench_${randomBytes(6).toString('hex')}`;
   const server = await connect(dialect, serverUrl);
   await server.run(`create database ${name}`);
   const url = Object.assign(new URL(serverUrl), { pathname: `/${name}` }).href;

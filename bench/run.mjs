@@ -14,7 +14,7 @@ import { WORKLOADS } from './workloads.mjs';
 const USAGE = `npm run bench -- [options]
   --databases a,b   of sqlite, postgres, mysql; the servers need TEST_POSTGRES_URL and TEST_MYSQL_URL
   --workloads a,b   of ${Object.keys(WORKLOADS).join(', ')}
-  --rounds n        timed rounds of each workload (9)
+  --rounds n        timed rounds of each workload (15)
   --no-peers        only the driver and Holloway
   --chart file      also draw the results as SVG
   --scaling a,b     measure these instead: all, or some of ${Object.keys(SCALING).join(', ')}
@@ -81,7 +81,7 @@ if (options.scaling) {
         database,
         contendersFor(dialect, withPeers),
         chosen('workloads', Object.keys(WORKLOADS)),
-        Number(options.rounds ?? 9),
+        Number(options.rounds ?? 15),
       );
     } finally {
       await database.drop();

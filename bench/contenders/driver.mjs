@@ -4,7 +4,9 @@ import { PAGE } from '../workloads.mjs';
 import { clientFor } from './clients.mjs';
 import { idsOf, stitched } from './stitch.mjs';
 
-const TRACKS = `select ${COLUMNS.tracks.join()} from tracks`;
+const TRACKS = `select id, name, album_id as albumId, media_type_id as mediaTypeId, genre_id as genreId, composer,
+  milliseconds, bytes, unit_price as unitPrice from tracks`;
+const ALBUMS = 'select id, title, artist_id as artistId from albums';
 const INSERT = `insert into tracks (${COLUMNS.tracks.slice(1).join()})`;
 
 const toNamed = (row) => ({ id: row[0], name: row[1] });
@@ -90,24 +92,28 @@ function postgres(pool) {
   };
 }
 
-/** Neither of mysql2's protocols wins every workload, so each runs as a contender and the floor is the better one. */
-function mysql(pool, protocol) {
-  const send = (method, sql, values) =>
+/** No one way to use mysql2 wins every workload, so each of these runs as a contender and the floor is the best. */
+export const MYSQL_VARIANTS = ['query', 'execute', 'query objects', 'execute objects'];
+
+function mysql(pool, variant) {
+  const [protocol, objects] = variant.split(' ');
+  const send = (method, sql, values, rowsAsArray) =>
     new Promise((resolve, reject) =>
-      pool[method]({ sql, rowsAsArray: true }, values, (error, rows) =>
-        error ? reject(error) : resolve(rows),
-      ),
+      pool[method]({ sql, rowsAsArray }, values, (error, rows) => (error ? reject(error) : resolve(rows))),
     );
   const prepared = protocol === 'execute';
   return {
+    givesObjects: objects !== undefined,
     prepare:
-      (sql) =>
+      (sql, arrays = !objects) =>
       (...values) =>
-        send(protocol, sql, values),
-    prepareIn: (sql) => (ids) =>
-      prepared
-        ? send(protocol, `${sql} in (${'?,'.repeat(ids.length - 1)}?)`, ids)
-        : send(protocol, `${sql} in (?)`, [ids]),
+        send(protocol, sql, values, arrays),
+    prepareIn:
+      (sql, arrays = !objects) =>
+      (ids) =>
+        prepared
+          ? send(protocol, `${sql} in (${'?,'.repeat(ids.length - 1)}?)`, ids, arrays)
+          : send(protocol, `${sql} in (?)`, [ids], arrays),
     async insert(tracks) {
       const rows = tracks.map(toValues);
       const { insertId } = await (prepared
@@ -126,31 +132,29 @@ function mysql(pool, protocol) {
 
 export function open(settings) {
   const driver = { sqlite, postgres, mysql }[settings.dialect](clientFor(settings), settings.variant);
-  const mapped =
-    (run, toObject) =>
-    async (...values) =>
-      (await run(...values)).map(toObject);
+  const mapped = (run, toObject) =>
+    driver.givesObjects ? run : async (...values) => (await run(...values)).map(toObject);
   const all = (sql, toObject) => mapped(driver.prepare(sql), toObject);
   const among = (sql, toObject) => mapped(driver.prepareIn(sql), toObject);
-  const byKey = driver.prepare(`${TRACKS} where id = ?`);
+  const byKey = driver.prepare(`${TRACKS} where id = ?`, true);
   const upTo = all(`${TRACKS} where id <= ?`, toTrack);
 
   return {
     findTrack: driver.find ?? (async (id) => toTrack((await byKey(id))[0])),
     allTracks: all(TRACKS, toTrack),
     albumCounts: all(
-      'select id, name, (select count(*) from albums where artist_id = artists.id) from artists',
+      'select id, name, (select count(*) from albums where artist_id = artists.id) as albumCount from artists',
       toCounted,
     ),
     ...stitched({
       artists: all('select id, name from artists', toNamed),
       artistsById: among('select id, name from artists where id', toNamed),
-      albumsOfArtists: among('select id, title, artist_id from albums where artist_id', toAlbum),
-      albumsFrom: all(`select id, title, artist_id from albums order by id limit ${PAGE} offset ?`, toAlbum),
+      albumsOfArtists: among(`${ALBUMS} where artist_id`, toAlbum),
+      albumsFrom: all(`${ALBUMS} order by id limit ${PAGE} offset ?`, toAlbum),
       tracksOfAlbums: among(`${TRACKS} where album_id`, toTrack),
       tracksById: among(`${TRACKS} where id`, toTrack),
       playlists: all('select id, name from playlists', toNamed),
-      links: driver.prepareIn('select playlist_id, track_id from playlists_tracks where playlist_id'),
+      links: driver.prepareIn('select playlist_id, track_id from playlists_tracks where playlist_id', true),
     }),
     async insertTracks(values) {
       const tracks = values.map((track) => ({ id: 0, ...track }));

@@ -123,7 +123,7 @@ export function startUp({ withPeers }) {
   });
   return table(
     ['Process start to connected, 200 entities', 'ms'],
-    bestTimes(commands, 7).map((time, index) => [orms[index][0], Math.round(time)]),
+    bestTimes(commands, 25).map((time, index) => [orms[index][0], Math.round(time)]),
   );
 }
 

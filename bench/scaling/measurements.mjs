@@ -1,21 +1,9 @@
-import { execFileSync } from 'node:child_process';
-import { join } from 'node:path';
 import { createDatabase } from '../database.mjs';
 import { generate } from '../dataset.mjs';
 import { PRODUCTS, table } from '../report.mjs';
+import { growth } from './growth.mjs';
 import { startUp, typeCheck } from './large-model.mjs';
-
-/** Runs one of `probes.mjs` in a process of its own, and gives what it printed. */
-function probe(name, argument, ...nodeFlags) {
-  const args = [
-    '--expose-gc',
-    ...nodeFlags,
-    join(import.meta.dirname, 'probes.mjs'),
-    name,
-    JSON.stringify(argument),
-  ];
-  return JSON.parse(execFileSync(process.execPath, args, { stdio: ['ignore', 'pipe', 'inherit'] }));
-}
+import { probe } from './run-probe.mjs';
 
 async function onEach({ dialects, urls }, data, measure) {
   const results = [];
@@ -32,26 +20,6 @@ async function onEach({ dialects, urls }, data, measure) {
 
 const named = ({ dialects }, rows) => rows.map((row, index) => [PRODUCTS[dialects[index]], ...row]);
 const megabytes = (bytes) => (bytes / 2 ** 20).toFixed(1);
-
-async function growth(settings) {
-  const byScale = [];
-  for (const scale of [1, 10, 100])
-    byScale.push(
-      await onEach(settings, generate(scale), (database) =>
-        probe('timePerEntity', { ...database, scale }, '--max-old-space-size=4096'),
-      ),
-    );
-  const rows = settings.dialects.flatMap((dialect, index) =>
-    Object.keys(byScale[0][index]).map((workload) => {
-      const [base, ...larger] = byScale.map((results) => results[index][workload]);
-      const cells = larger.map(
-        ({ ours, floor }) => `${(ours / base.ours).toFixed(2)} (${(floor / base.floor).toFixed(2)})`,
-      );
-      return [PRODUCTS[dialect], workload, (base.ours * 1000).toFixed(2), ...cells];
-    }),
-  );
-  return table(['Database', 'Workload', 'µs per track', 'At 10 times (floor)', 'At 100 times (floor)'], rows);
-}
 
 async function memory(settings) {
   const rows = await onEach(settings, generate(10), (database) => {

@@ -25,7 +25,7 @@ const PROBES = {
     for (const { title, run, checksum } of [WORKLOADS.all, WORKLOADS.tree]) {
       const best = { ours: Infinity, floor: Infinity };
       const checksums = new Set();
-      for (let round = 0; round < 3; round++) {
+      for (let round = 0; round < 2; round++) {
         for (const [name, contender] of Object.entries(contenders)) {
           globalThis.gc();
           let result;
