@@ -1,15 +1,11 @@
 import type { Config } from 'jest';
 
-const clusterTests = '\\.cluster\\.test\\.ts$';
-
-// Cluster tests start servers of their own, so only `npm run test:cluster` runs them.
-const onlyCluster = process.env.HOLLOWAY_TEST_CLUSTER === '1';
-
 const config: Config = {
   testEnvironment: 'node',
   roots: ['<rootDir>/packages', '<rootDir>/examples'],
-  testRegex: onlyCluster ? clusterTests : '\\.test\\.ts$',
-  testPathIgnorePatterns: ['/node_modules/', '/dist/', ...(onlyCluster ? [] : [clusterTests])],
+  testRegex: '\\.test\\.ts$',
+  // Cluster tests start servers of their own, so only `npm run test:cluster` runs them.
+  testPathIgnorePatterns: ['/node_modules/', '/dist/', '\\.cluster\\.test\\.ts$'],
   modulePathIgnorePatterns: ['/dist/'],
   transform: { '\\.ts$': ['ts-jest', { tsconfig: '<rootDir>/tsconfig.jest.json' }] },
   moduleNameMapper: {

@@ -6,7 +6,7 @@ import { readFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { root, tscPath } from '../../scripts/workspace.mjs';
 import { declarationFiles, entryPoints } from '../support/public-api.mjs';
-import { linkedFolder, userCompilerOptions, writeFiles } from '../support/scratch.mjs';
+import { linkedFolder, snippetCompilerOptions, writeFiles } from '../support/scratch.mjs';
 
 // The compiler's own parser would end an example at its first decorator.
 const EXAMPLE = /^ *\* @example\n([^]*?)(?=^ *\*\/|^ *\* @example)/gm;
@@ -45,11 +45,7 @@ assert.ok(examples.length > 0, 'The declarations hold no @example. Run `npm run 
 
 const project = linkedFolder();
 const compilerOptions = {
-  ...userCompilerOptions,
-  module: 'esnext',
-  moduleResolution: 'bundler',
-  moduleDetection: 'force',
-  types: ['node', 'jest'],
+  ...snippetCompilerOptions,
   // Without the DOM, which has a Comment and an Image of its own.
   lib: ['es2023'],
   noEmit: true,

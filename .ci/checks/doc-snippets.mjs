@@ -6,7 +6,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { root, run, tscPath } from '../../scripts/workspace.mjs';
 import { codeBlocks } from '../support/code-blocks.mjs';
-import { linkedFolder, userCompilerOptions, writeFiles } from '../support/scratch.mjs';
+import { linkedFolder, snippetCompilerOptions, writeFiles } from '../support/scratch.mjs';
 
 const RUNNABLE = ['README.md', 'docs/tutorial.md'];
 const MAIN = 'page.ts';
@@ -32,11 +32,7 @@ const pages = process.argv.length > 2 ? process.argv.slice(2) : allPages();
 const project = linkedFolder();
 const folderOf = (page) => `pages/${page.replaceAll('/', '+')}`;
 const compilerOptions = {
-  ...userCompilerOptions,
-  module: 'esnext',
-  moduleResolution: 'bundler',
-  moduleDetection: 'force',
-  types: ['node', 'jest'],
+  ...snippetCompilerOptions,
   rootDir: '.',
   outDir: 'out',
 };

@@ -6,6 +6,15 @@ import { readJson, root } from '../../scripts/workspace.mjs';
 /** What a user's tsconfig.json would hold. */
 export const userCompilerOptions = readJson(root, 'test-support/user-compiler-options.json');
 
+/** For code from the docs: each file is a module, with top-level await and imports without extensions. */
+export const snippetCompilerOptions = {
+  ...userCompilerOptions,
+  module: 'esnext',
+  moduleResolution: 'bundler',
+  moduleDetection: 'force',
+  types: ['node', 'jest'],
+};
+
 /** Removed when the process ends. */
 export function emptyFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'holloway-ci-'));
