@@ -127,6 +127,8 @@ export interface WriteSyntax {
    * to take consecutive values of the column, ending at `insertId`. It pays to ask from `fewestRows` on.
    */
   readonly keysInRun?: { readonly fewestRows: number; query(table: TableName, column: string): Sql };
+  /** What RETURNING gives in place of the generated key, for a kind of table that has not chosen it yet. */
+  readonly standInKey?: number;
   /** An expression for RETURNING that moves the key generator past an explicit key, where that does not happen by itself. */
   advanceGenerator?(table: TableName, column: string): Sql;
   proposed(column: string): Sql;

@@ -2,6 +2,9 @@ import type { WriteSyntax } from '../adapter/dialect';
 import { command, type Row, type StatementResult } from '../adapter/session';
 import type { Column } from '../model/column';
 import type { Model } from '../model/model';
+import { compare } from '../query/condition';
+import { blankPlan, bounded, rowOperand } from '../query/plan';
+import { fetchRows } from '../relations/fetch-rows';
 import { bindStatement } from '../sql/statement-cache';
 import type { Unit } from './unit';
 
@@ -14,6 +17,15 @@ export async function takesKeysInRun(unit: Unit, model: Model, column: Column): 
     writes: false,
   }));
   return (await unit.execute(model, bound)).rows[0][0] === 1;
+}
+
+/** A stand-in would pass for the key, and lose the entity its row. An ordinary table may really count up to it. */
+export async function checkStandInKey(unit: Unit, model: Model, column: Column, key: number): Promise<void> {
+  const plan = bounded(blankPlan(model), compare(rowOperand(column), '=', key));
+  if ((await fetchRows({ plan }, unit.route)).length > 0) return;
+  throw column.invalid(
+    'a virtual table does not report the key that it generates; remove `generated`, and give each entity its key',
+  );
 }
 
 /** Gives each row of an INSERT without RETURNING its key, counted from the one that the driver reports. */

@@ -10,7 +10,7 @@ import { KeySet } from '../relations/key-set';
 import { type Conflict, insertStatement } from '../sql/entity-sql';
 import { batchRanges, bytesIn } from '../support/batches';
 import { groupBy } from '../support/objects';
-import { takeGeneratedKeys, takesKeysInRun } from './generated-keys';
+import { checkStandInKey, takeGeneratedKeys, takesKeysInRun } from './generated-keys';
 import type { Unit } from './unit';
 
 /**
@@ -70,6 +70,8 @@ async function insertGroup(
     if (returning.length > 0)
       takeReturned(model, batch, returning, result.rows, conflict, bound.statement.sql);
     else if (worksOutKeys) await takeGeneratedKeys(unit, model, batch, generated, result);
+    if (generated && Number(batch[0][generated.index]) === writes.standInKey)
+      await checkStandInKey(unit, model, generated, writes.standInKey);
   }
   if (writes.generatedKeys) await reselect(unit, model, rows, missing, conflict);
 }

@@ -62,7 +62,7 @@ function shapeFilter(shape: Shape, plan: Plan): (bindings: Bindings) => Sql {
     shape.source(plan);
     return (bindings) => level(bindings).where(plan);
   }
-  shape.add('by key');
+  shape.add(direct ? 'by key, checked again' : 'by key');
   const key = model.primaryKey.map(rowOperand);
   // The limit also keeps MySQL from merging the derived table back into the statement.
   const picked = shapeSelection(shape, {

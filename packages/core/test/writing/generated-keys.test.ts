@@ -1,4 +1,4 @@
-import { defineMapper, type Holloway, QueryError, sql } from '@holloway/core';
+import { defineMapper, type Holloway, InvalidValueError, QueryError, sql } from '@holloway/core';
 import { recordQueries } from '@holloway/testing';
 import { describeEachDatabase } from '@test/databases';
 import { make, times } from './support';
@@ -78,6 +78,8 @@ describeEachDatabase('the generated keys of a long list', (database) => {
     ['a temporary table in front of it', [TABLE, `create temp table notes (id int ${RANDOM_KEY}`]],
     ['run out of rowids', [TABLE, "insert into notes values (9223372036854775807, 'last')"]],
     ['a name in another case', [TABLE.toUpperCase(), `create ${TRIGGER}`]],
+    ['negative rowids', [TABLE, "insert into notes values (-2, 'first')"]],
+    ['negative rowids and a trigger', [TABLE, "insert into notes values (-2, 'first')", `create ${TRIGGER}`]],
     [
       'a gap left by AUTOINCREMENT',
       [TABLE.replace('key', 'key autoincrement'), "insert into notes values (9, '')", 'delete from notes'],
@@ -87,6 +89,21 @@ describeEachDatabase('the generated keys of a long list', (database) => {
     const list = notes();
     await orm.getMapper(Note).store(list);
     await expectOwnKeys(orm, list);
+  });
+
+  it('are refused from a virtual table, which reports -1 for each', async () => {
+    const id = { type: 'bigint', column: 'rowid', primary: true, generated: 'increment' } as const;
+    const mappers = [defineMapper(Note, { fields: { id, body: 'string' } })];
+    const orm = await database.connect({ mappers, sync: false });
+    await sql`create virtual table notes using fts5(body)`.execute(orm.db);
+    const mapper = orm.getMapper(Note);
+    await expect(mapper.store(notes())).rejects.toThrow(InvalidValueError);
+    expect(await mapper.count()).toBe(0);
+    const note = make(new Note(), { body: 'one' });
+    await expect(mapper.store(note)).rejects.toThrow('a virtual table does not report the key');
+    expect(note.id).toBeUndefined();
+    await mapper.store(make(note, { id: 7n }));
+    expect(await mapper.find(7)).toEqual(note);
   });
 
   it('are not guessed when the table drops a row in silence', async () => {

@@ -37,6 +37,7 @@ export const sqliteWrites: WriteSyntax = {
   defaultKeyword: false,
   readsOwnTable: true,
   keysInRun,
+  standInKey: -1,
   proposed: excluded,
   onConflict: onConflictDoUpdate,
 };
