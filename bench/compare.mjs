@@ -3,6 +3,7 @@ import { MYSQL_VARIANTS } from './contenders/driver.mjs';
 import { WORKLOADS } from './workloads.mjs';
 
 export const FLOOR = 'Driver';
+export const BATCHED = 'Driver, batched';
 const WARM_UP_MS = 750;
 const WARM_UP_RUNS = 2;
 
@@ -11,6 +12,8 @@ export function contendersFor(dialect, withPeers) {
   const floors = (dialect === 'mysql' ? MYSQL_VARIANTS : [undefined]).map((variant) =>
     contender(FLOOR, './contenders/driver.mjs', variant),
   );
+  if (dialect === 'sqlite')
+    floors.push({ ...contender(BATCHED, './contenders/driver.mjs', 'batched'), only: ['insert', 'update'] });
   const peers = [
     contender('Kysely', './contenders/kysely.mjs'),
     contender('Drizzle, prepared', './peers/drizzle.mjs', 'prepared'),
@@ -21,7 +24,7 @@ export function contendersFor(dialect, withPeers) {
   return [...floors, contender('Holloway', './contenders/holloway.mjs'), ...(withPeers ? peers : [])];
 }
 
-async function start({ name, module, variant }, { dialect, url }) {
+async function start({ name, module, variant, only }, { dialect, url }) {
   const child = fork(new URL('./worker.mjs', import.meta.url), [
     module,
     JSON.stringify({ dialect, url, variant }),
@@ -35,7 +38,7 @@ async function start({ name, module, variant }, { dialect, url }) {
       });
     });
   await answer();
-  return { name, run: (workload) => (child.send(workload), answer()), stop: () => child.kill() };
+  return { name, only, run: (workload) => (child.send(workload), answer()), stop: () => child.kill() };
 }
 
 /** Times one workload on every worker, one at a time. Each result must match the floor's checksum. */
@@ -44,7 +47,7 @@ async function measure(workload, workers, database, rounds) {
   const once = async (worker) => {
     const { milliseconds, checksum, error } = await worker.run(workload);
     if (error) throw new Error(`${worker.name} failed "${workload}" on ${database.dialect}: ${error}`);
-    const actual = `${checksum} ${await WORKLOADS[workload].restore?.(database)}`;
+    const actual = (await WORKLOADS[workload].restore?.(database, checksum)) ?? checksum;
     expected ??= actual;
     if (actual !== expected || !(checksum > 0)) {
       throw new Error(
@@ -86,7 +89,8 @@ export async function compare(database, contenders, workloads, rounds) {
     for (const workload of workloads) {
       if (WORKLOADS[workload].serversOnly && database.dialect === 'sqlite') continue;
       console.error(`${database.dialect}: ${WORKLOADS[workload].title}`);
-      results[workload] = await measure(workload, workers, database, rounds);
+      const entered = workers.filter(({ only }) => only?.includes(workload) ?? true);
+      results[workload] = await measure(workload, entered, database, rounds);
     }
     return results;
   } finally {

@@ -1,4 +1,4 @@
-import { FLOOR } from './compare.mjs';
+import { BATCHED, FLOOR } from './compare.mjs';
 import { WORKLOADS } from './workloads.mjs';
 
 export const PRODUCTS = { sqlite: 'SQLite', postgres: 'PostgreSQL', mysql: 'MariaDB' };
@@ -12,7 +12,8 @@ export function table(header, rows) {
   return [line(header), line(widths.map((width) => '-'.repeat(width))), ...rows.map(line)].join('\n');
 }
 
-const namesIn = (results) => Object.keys(Object.values(results)[0]).filter((name) => name !== FLOOR);
+const namesIn = (results) =>
+  Object.keys(Object.values(results)[0]).filter((name) => name !== FLOOR && name !== BATCHED);
 const ratio = (times, name, measure) => times[name][measure] / times[FLOOR][measure];
 const shown = (value) => value.toFixed(value < 10 ? 2 : 0);
 
@@ -27,7 +28,19 @@ export function comparisonTable(results) {
     });
     return [WORKLOADS[workload].title, shown(times[FLOOR].best), ...cells];
   });
-  return table(['Workload', 'Floor, ms', ...names], rows);
+  return [table(['Workload', 'Floor, ms', ...names], rows), ...batchedTable(results)].join('\n\n');
+}
+
+/** Where writing many rows in each statement beats the floor, Holloway is set against that too. */
+function batchedTable(results) {
+  const rows = Object.entries(results)
+    .filter(([, times]) => times[BATCHED])
+    .map(([workload, times]) => [
+      WORKLOADS[workload].title,
+      shown(ratio(times, BATCHED, 'best')),
+      shown(times.Holloway.best / times[BATCHED].best),
+    ]);
+  return rows.length > 0 ? [table(['Workload', BATCHED, 'Holloway, as a multiple of that'], rows)] : [];
 }
 
 const COLOURS = ['#d1495b', '#8d99ae', '#00798c', '#66b5c0', '#edae49', '#6a4c93'];

@@ -46,6 +46,12 @@ if (options.help) {
   process.exit();
 }
 
+const rounds = Number(options.rounds ?? 15);
+if (!(Number.isInteger(rounds) && rounds > 0)) {
+  console.error(`--rounds takes a whole number from 1.\n\n${USAGE}`);
+  process.exit(2);
+}
+
 const urls = {
   sqlite: 'sqlite:',
   postgres: process.env.TEST_POSTGRES_URL,
@@ -81,7 +87,7 @@ if (options.scaling) {
         database,
         contendersFor(dialect, withPeers),
         chosen('workloads', Object.keys(WORKLOADS)),
-        Number(options.rounds ?? 15),
+        rounds,
       );
     } finally {
       await database.drop();

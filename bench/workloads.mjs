@@ -44,15 +44,18 @@ const NEW_TRACKS = Array.from({ length: BATCH }, (_, index) => ({
   unitPrice: '0.99',
 }));
 
-/** Puts the table back after a write, and gives a checksum of what was written. */
+/** Puts the table back after a write, and gives sums of what was written. */
 async function takeBack({ run, dialect }, read, undo) {
-  const checksum = (await run(read))[0].join();
+  const [sums] = await run(read);
   await run(undo);
   if (dialect === 'postgres') await run('vacuum tracks');
-  return checksum;
+  return sums.map(Number);
 }
 
-/** `run` is timed, in the contender's process. `checksum` reads its result there, and `restore` reads the database. */
+/**
+ * `run` is timed, in the contender's process, and `checksum` reads its result there. After a write, `restore` joins
+ * that with what the database holds, and its answer is what must equal the floor's.
+ */
 export const WORKLOADS = {
   find: {
     title: 'find by key, 1,000 times',
@@ -102,23 +105,30 @@ export const WORKLOADS = {
   insert: {
     title: 'insert 1,000',
     run: (orm) => orm.insertTracks(NEW_TRACKS),
-    checksum: (tracks) => new Set(tracks.map(({ id }) => id).filter((id) => id > SIZE.tracks)).size,
-    restore: (database) =>
-      takeBack(
+    // Keys differ from round to round, so each is weighed by its track and set against the database's own.
+    checksum: (tracks) => sum(tracks, ({ id, bytes }) => id * (1 + (bytes % BATCH))),
+    async restore(database, checksum) {
+      const [keys, ...sums] = await takeBack(
         database,
-        `select count(*), sum(milliseconds), count(composer) from tracks where id > ${SIZE.tracks}`,
+        `select sum(id * (1.0 + bytes % ${BATCH})), count(*), sum(length(name)), sum(album_id), sum(media_type_id),
+           sum(genre_id), sum(length(composer)), sum(milliseconds), sum(bytes), sum(round(unit_price * 100))
+         from tracks where id > ${SIZE.tracks}`,
         `delete from tracks where id > ${SIZE.tracks}`,
-      ),
+      );
+      return [checksum - keys, ...sums].join();
+    },
   },
   update: {
     title: 'load, change and store 1,000',
     run: (orm) => orm.changeTracks(BATCH, (one) => (one.milliseconds += one.id)),
     checksum: (tracks) => sum(tracks, track),
-    restore: (database) =>
-      takeBack(
+    async restore(database, checksum) {
+      const sums = await takeBack(
         database,
-        'select sum(milliseconds) from tracks',
+        'select sum(milliseconds * (1 + id % 7)) from tracks',
         `update tracks set milliseconds = milliseconds - id where id <= ${BATCH}`,
-      ),
+      );
+      return [checksum, ...sums].join();
+    },
   },
 };

@@ -1,6 +1,6 @@
 import { defineRelations, eq, inArray, lte, sql } from 'drizzle-orm';
 import { clientFor } from '../contenders/clients.mjs';
-import { stitched } from '../contenders/stitch.mjs';
+import { idsOf, stitched } from '../contenders/stitch.mjs';
 import { PAGE } from '../workloads.mjs';
 
 async function toolsFor(dialect) {
@@ -79,6 +79,14 @@ export async function open(settings) {
   const among = (table, column) => (ids) => db.select().from(table).where(inArray(column, ids));
   const updateOf = (target, id, milliseconds) =>
     target.update(tracks).set({ milliseconds }).where(eq(tracks.id, id));
+  // One statement with a CASE, as Drizzle's guide advises for many rows. On SQLite there are no round trips to save.
+  const updateByCase = (changed) => {
+    const arms = changed.map(({ id, milliseconds }) => sql`when ${id} then ${milliseconds}`);
+    return db
+      .update(tracks)
+      .set({ milliseconds: sql`case ${tracks.id} ${sql.join(arms, sql` `)} else ${tracks.milliseconds} end` })
+      .where(inArray(tracks.id, idsOf(changed)));
+  };
 
   // Drizzle's relational queries need LATERAL, which MariaDB lacks, so there the rows are stitched by hand.
   const related =
@@ -147,10 +155,14 @@ export async function open(settings) {
     async changeTracks(count, change) {
       const loaded = await upTo(count);
       loaded.forEach(change);
+      if (!synchronous && variant !== 'prepared') {
+        await updateByCase(loaded);
+        return loaded;
+      }
       const updater = (transaction) => {
         const run = synchronous ? 'run' : 'execute';
         if (variant !== 'prepared')
-          return (track) => updateOf(transaction, track.id, track.milliseconds)[run]();
+          return (track) => updateOf(transaction, track.id, track.milliseconds).run();
         const prepared = updateOf(
           transaction,
           sql.placeholder('id'),

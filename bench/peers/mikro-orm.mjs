@@ -58,6 +58,7 @@ export async function open({ dialect, url }) {
   const orm = await MikroORM.init({
     entities,
     ...(dialect === 'sqlite' ? { dbName: pathOf(url) } : { clientUrl: url, pool: { max: POOL } }),
+    ...(dialect === 'mysql' && { driverOptions: { connection: { trace: false } } }),
   });
   // A fork for each call, as for each request, so that its identity map serves no result from memory.
   const fork = () => orm.em.fork();
