@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { currentContext, insideContext, outsideTransactions } from './adapter/ambient';
 import type { Connection } from './adapter/connection';
 import { CONNECTION_OPTIONS, type ConnectionOptions } from './adapter/connection-options';
@@ -8,7 +9,7 @@ import type { MapperDefinition } from './definition/mapper-definition';
 import { defaultNaming, type NamingStrategy } from './definition/naming';
 import { placeFinder, Serializer } from './entities/serialize';
 import type { EntityMapper } from './entity-mapper';
-import { DefinitionError, TransactionError } from './errors';
+import { DefinitionError, InvalidValueError, TransactionError } from './errors';
 import {
   type Container,
   definitionOfSource,
@@ -21,6 +22,7 @@ import type { PersistenceEvent, PersistenceListener } from './model/events';
 import type { Serialized } from './query/types/results';
 import { Catalog } from './registry/catalog';
 import { closeAll, openConnections } from './registry/open-connections';
+import { RunnableQuery } from './registry/runnable-query';
 import { parseSubscription, subscribe } from './registry/subscriptions';
 import { createSchema } from './schema/schema';
 import type { Schema } from './schema/types';
@@ -188,6 +190,8 @@ export class Holloway {
     options: TransactionOptions = {},
   ): Promise<Result> {
     try {
+      if (typeof options === 'function')
+        throw new TransactionError('orm.transaction takes its callback first, and then its options.');
       checkOptions(
         'orm.transaction',
         options,
@@ -281,13 +285,15 @@ export class Holloway {
   }
 
   /**
-   * Plain JSON data: hidden fields dropped, bigints and dates as text, bytes as base64, cycles cut.
+   * Plain JSON data: hidden fields dropped, bigints and dates as text, bytes as base64, cycles cut. A promise,
+   * or a query that was not run, throws `InvalidValueError`.
    *
    * @example
    * const body = JSON.stringify(orm.serialize(await users.with('posts').paginate()));
    */
   serialize<Value>(value: Value): Serialized<Value> {
-    return new Serializer(this.#placeOf).convert(value) as Serialized<Value>;
+    const serializer = new Serializer((object) => this.#placeOf(checkFinished(object)));
+    return serializer.convert(value) as Serialized<Value>;
   }
 
   /**
@@ -308,4 +314,16 @@ export class Holloway {
     if (connection) return connection;
     throw new DefinitionError(`There is no connection ${quote(name)}. ${suggest(name, connections.keys())}`);
   }
+}
+
+/** A promise or a query would be serialised as `{}`, and so hide a forgotten `await` or `get()`. */
+function checkFinished(value: object): object {
+  if (types.isPromise(value))
+    throw new InvalidValueError('The value to serialize is or holds a promise. Await it first.');
+  if (value instanceof RunnableQuery) {
+    throw new InvalidValueError(
+      'The value to serialize is or holds a query. Run it first, as in `await query.get()`.',
+    );
+  }
+  return value;
 }

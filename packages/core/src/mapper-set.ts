@@ -8,7 +8,7 @@ import { blankPlan } from './query/plan';
 import { bind } from './registry/binding';
 import { type Catalog, toDefinition } from './registry/catalog';
 import { RunnableQuery } from './registry/runnable-query';
-import { describe } from './support/messages';
+import { describe, quote } from './support/messages';
 import { type Class, isThenable, type MaybePromise } from './support/objects';
 
 type Mapper = AnyMapper;
@@ -105,6 +105,10 @@ export class MapperSet {
   }
 
   modelOf(source: unknown): Model {
+    if (typeof source === 'string')
+      throw new DefinitionError(
+        `Expected an entity's class, but got the text ${quote(source)}. Pass the class itself.`,
+      );
     const { catalog } = this;
     const described = isMapperClass(source) || source instanceof EntityMapper || isDefinition(source);
     const entity = described

@@ -18,6 +18,10 @@ export interface TestOrmOptions extends Partial<ConnectOptions> {
  * await orm.close();
  */
 export async function createTestOrm(options: TestOrmOptions = {}): Promise<Holloway> {
+  if (typeof options !== 'object' || Array.isArray(options))
+    throw new DefinitionError(
+      'createTestOrm takes an object of options, as in createTestOrm({ mappers: [User] }).',
+    );
   const { sync = true, url = 'sqlite::memory:', mappers = [], connections, ...others } = options;
   const databases: TestDatabase[] = [];
   let close: (() => Promise<void>) | undefined;

@@ -23,6 +23,8 @@ export async function withRollback<Result>(
   work: () => Result | Promise<Result>,
   options: RollbackOptions = {},
 ): Promise<Result> {
+  if (typeof orm === 'function')
+    throw new DefinitionError('withRollback takes the registry first, as in withRollback(orm, fn).');
   checkFunction('The second argument of withRollback', work);
   checkOptions('withRollback', options, ['connections'], DefinitionError);
   const { connections = [] } = options;

@@ -125,6 +125,11 @@ describe('making entities', () => {
     ],
     ['`has` on a parent', () => postFactory.has('author', userFactory).make(orm), /use `for`/],
     ['two of a has-one', () => userFactory.has('profile', profileFactory, 2).make(orm), /only one/],
+    [
+      'a mapper class',
+      () => defineFactory(class Users extends EntityMapper<User> {}, () => ({})),
+      /Users is a mapper/,
+    ],
     ['a missing class', () => defineFactory(undefined as never, () => ({})), /circular import/],
   ])('explains %s', (_, mistake, message) => {
     expect(mistake).toThrow(message);

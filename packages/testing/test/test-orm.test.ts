@@ -185,3 +185,9 @@ describe('createTestClock', () => {
     expect(clock()).toEqual(new Date(1000));
   });
 });
+
+test('says how to call createTestOrm and withRollback', async () => {
+  await expect(createTestOrm([User] as never)).rejects.toThrow(/as in createTestOrm\(\{ mappers/);
+  await expect(createTestOrm('sqlite::memory:' as never)).rejects.toThrow(/object of options/);
+  await expect(withRollback((() => 1) as never, undefined as never)).rejects.toThrow(/registry first/);
+});

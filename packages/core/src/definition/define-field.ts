@@ -98,6 +98,10 @@ export function defineField(
 function checkType({ type, of }: Declared, refuse: Refuse): BuiltInType {
   const named = isCustomType(type) ? type.base : type;
   if (!BUILT_IN_TYPES.includes(named)) {
+    if (typeof named === 'function')
+      refuse(
+        "a class is not a field type. Name a type such as 'string'; for a value object, use defineType, or embed it.",
+      );
     const other = OTHER_NAMES.get(named);
     const fix = other ? `Use ${other}.` : suggest(named, BUILT_IN_TYPES);
     refuse(`${quote(named)} is not a field type. ${fix}`);

@@ -17,6 +17,8 @@ export function checkKeyed(model: Model, action: string): void {
 /** The parts of a key, ready to bind; `undefined` for a key with a null part, which no row has. */
 export function keyParts(model: Model, key: unknown, primaryKey = model.primaryKey): Scalar[] | undefined {
   if (key === null) return undefined;
+  if (key === undefined)
+    throw new InvalidValueError(`The key of ${model.name} is undefined. Check where it comes from.`);
   if (primaryKey.length === 1) return [primaryKey[0].operand(key)];
   if (typeof key !== 'object' || Array.isArray(key)) {
     const example = primaryKey.map(({ name }) => `${name}: …`).join(', ');

@@ -35,7 +35,7 @@ export function toCount(subject: string, value: unknown, min: number, max = Numb
   const count = typeof value === 'string' && /^\d{1,16}$/.test(value) ? Number(value) : value;
   if (typeof count === 'number' && Number.isInteger(count) && count >= min && count <= max) return count;
   const range = max === Number.MAX_SAFE_INTEGER ? `of ${min} or more` : `from ${min} to ${max}`;
-  throw new InvalidQueryError(
-    `${subject} must be a whole number ${range}, but got ${typeof count === 'number' ? count : describe(value)}.`,
-  );
+  const given =
+    typeof count === 'number' ? count : typeof count === 'string' ? 'other text' : describe(count);
+  throw new InvalidQueryError(`${subject} must be a whole number ${range}, but got ${given}.`);
 }

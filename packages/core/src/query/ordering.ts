@@ -1,5 +1,5 @@
-import { InvalidQueryError } from '../errors';
-import { quote } from '../support/messages';
+import { InvalidQueryError, UnknownFieldError } from '../errors';
+import { describe, quote } from '../support/messages';
 import { isSqlExpression } from '../support/sql-expression';
 import { checkKeyed } from './keys';
 import { checkComparable, findOperand, operandOf } from './operands';
@@ -18,10 +18,15 @@ export function addOrder(plan: Plan, field: unknown, direction: unknown): Plan {
 }
 
 function orderable(plan: Plan, field: unknown): Order['by'] {
+  if (typeof field !== 'string') {
+    throw new UnknownFieldError(
+      `An order takes the name of one field, but got ${describe(field)}. Write orderBy('field', 'desc'), once for each field.`,
+    );
+  }
   const [head, rest] = splitPath(field);
   if (rest !== undefined && !findOperand(plan, field) && plan.model.relations.has(head as string)) {
     throw new InvalidQueryError(
-      `${quote(field)} lies in a relation, so a row may have several. Order by an aggregate: withMax(${quote(`${String(head)} as sort_key`)}, ${quote(rest)}).orderBy('sort_key').`,
+      `${quote(field)} lies in a relation, and orders do not join. Order by an aggregate: withMax(${quote(`${String(head)} as sort_key`)}, ${quote(rest)}).orderBy('sort_key').`,
     );
   }
   const operand = operandOf(plan, field);

@@ -30,6 +30,31 @@ describeEachDatabase('first mistakes', (database) => {
     );
   });
 
+  it('say how a call is written', async () => {
+    const orm = await database.connect({ mappers: [definition], sync: false });
+    const lines = orm.getMapper(Line);
+    expect(() => lines.orderBy({ product: 'desc' } as never)).toThrow(/Write orderBy\('field', 'desc'\)/);
+    expect(() => orm.getMapper('Line' as never)).toThrow(/"Line". Pass the class itself/);
+    expect(() => defineMapper(class Priced {}, { fields: { total: { type: Line as never } } })).toThrow(
+      /Priced\.total.*defineType/,
+    );
+    await expect(lines.findOrFail(undefined as never)).rejects.toThrow(/key of Line is undefined/);
+    await expect(lines.paginate('20', 'last')).rejects.toThrow(/page must be a whole number.*other text/);
+    await expect(orm.transaction({ retries: 1 } as never, (() => 1) as never)).rejects.toThrow(
+      /callback first/,
+    );
+  });
+
+  it('include serialising a result that is not there yet', async () => {
+    const orm = await database.connect({ mappers: [definition] });
+    const query = orm.getMapper(Line).where('orderId', 1);
+    const pending = query.get();
+    expect(() => orm.serialize(query)).toThrow(/a query. Run it first/);
+    expect(() => orm.serialize(pending)).toThrow(/a promise. Await it/);
+    expect(() => orm.serialize({ lines: pending })).toThrow(/a promise. Await it/);
+    expect(orm.serialize({ lines: await pending })).toEqual({ lines: [] });
+  });
+
   it('name a hot reload when a class of a mapped name is not the mapped class', async () => {
     const orm = await database.connect({ mappers: [definition], sync: false });
     expect(() => orm.getMapper(class Line {})).toThrow(

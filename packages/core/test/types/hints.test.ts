@@ -1,6 +1,11 @@
 import { join } from 'node:path';
 import ts from 'typescript';
 
+const IMPORTS = [
+  `import { Field } from '@holloway/decorators';`,
+  `import { defineFactory } from '@holloway/testing';`,
+  `import { User, users } from './model';`,
+];
 const HINTS = [
   [`users.where('nam', 'Ada')`, /"nam".*"name"/],
   [`users.where('status', 'gone')`, /"gone".*"active"/],
@@ -9,6 +14,8 @@ const HINTS = [
   [`users.with('posts.coments')`, /"posts\.comments"/],
   [`users.with(['roles', 'post'])`, /"post".*"posts"/],
   [`users.withCount('post')`, /"post".*"posts"/],
+  [`Field('int')`, /"int".*FieldType/],
+  [`defineFactory(User, () => ({})).has('post', null as never)`, /"post".*"posts"/],
 ] as const;
 
 // TypeScript 7 reports only the last overload, so that one must hold the hint.
@@ -17,7 +24,7 @@ it('lists the right names in the error for a mistyped one', () => {
   const { config } = ts.readConfigFile(join(root, 'tsconfig.types.json'), ts.sys.readFile);
   const { options } = ts.parseJsonConfigFileContent(config, ts.sys, root);
   const path = join(__dirname, 'hints.ts').replaceAll('\\', '/');
-  const text = [`import { users } from './model';`, ...HINTS.map(([code]) => code)].join('\n');
+  const text = [...IMPORTS, ...HINTS.map(([code]) => code)].join('\n');
   const host = ts.createCompilerHost(options);
   host.readFile = (name) => (name === path ? text : ts.sys.readFile(name));
   const program = ts.createProgram([path], options, host);

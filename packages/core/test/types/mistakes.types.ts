@@ -41,6 +41,10 @@ export function validFiltersCompile(sort: FieldName<User>) {
   void users.where('id', 1).update({ name: 'Ada', email: null, visits: sql`visits + 1` });
 }
 
+export function pagesTakeTheTextOfAUrl(perPage?: string, page?: string) {
+  return [users.paginate(perPage, page), users.simplePaginate(perPage, page), users.cursorPaginate(perPage)];
+}
+
 export function mistakesDoNot(user: User, post: Post) {
   // @ts-expect-error no such relation
   users.with('post');

@@ -1,4 +1,4 @@
-import type { Class, MapperOptions, Untyped } from '@holloway/core';
+import { type Class, DefinitionError, type MapperOptions, type Untyped } from '@holloway/core';
 import { DEFINITION_PROVIDER } from '@holloway/core/internal';
 import { compile } from '../compiler/compile';
 import { recordMapper } from '../metadata/store';
@@ -18,6 +18,9 @@ export type EntityDecorator = (entity: Class, context?: { readonly kind: 'class'
  * ```
  */
 export function Mapper<Shape = Untyped>(options: MapperOptions<NoInfer<Shape>> = {}): EntityDecorator {
+  // Used bare, it would replace the class with a decorator, so this cannot wait for `connect`.
+  if (typeof options === 'function')
+    throw new DefinitionError('@Mapper needs its parentheses: write @Mapper().');
   return (entity) => {
     recordMapper(entity, { options: options as MapperOptions });
     Object.defineProperty(entity, DEFINITION_PROVIDER, { value: () => compile(entity), configurable: true });

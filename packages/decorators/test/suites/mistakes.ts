@@ -151,3 +151,14 @@ describe('a wrong mapping fails at connect', () => {
     );
   });
 });
+
+describe('a decorator without its parentheses', () => {
+  it('is refused where it stands', () => {
+    expect(() => entityWith(Field)).toThrow(/@Field needs its parentheses/);
+    expect(() => {
+      @loose(Mapper)
+      class Bare extends Identified {}
+      return Bare;
+    }).toThrow(/@Mapper needs its parentheses/);
+  });
+});

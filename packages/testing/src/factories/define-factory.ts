@@ -49,7 +49,11 @@ export function defineFactory(
   options: FactoryOptions<Erased, Erased, string> = {},
 ): unknown {
   const entityClass = isDefinition(entity) ? entity.entity : entity;
-  if (typeof entityClass !== 'function' || isMapperClass(entityClass)) {
+  if (isMapperClass(entityClass))
+    throw new DefinitionError(
+      `defineFactory takes an entity's class, but ${entityClass.name} is a mapper. Pass its entity.`,
+    );
+  if (typeof entityClass !== 'function') {
     throw new DefinitionError(
       `defineFactory takes an entity's class or definition, but got ${describe(entity)}. Is there a circular import?`,
     );

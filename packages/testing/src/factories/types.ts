@@ -101,7 +101,7 @@ export interface Factory<Entity, Shape = Entity, State extends string = never> e
    * @example
    * const author = await userFactory.has('posts', postFactory, 3).create(orm);
    */
-  has<Name extends RelationName<Shape>>(
+  has<Name extends RelationName<Shape> & string>(
     relation: Name,
     factory: FactoryOf<TargetOf<Shape[Name]>>,
     count?: number,
@@ -113,7 +113,7 @@ export interface Factory<Entity, Shape = Entity, State extends string = never> e
    * @example
    * await postFactory.for('author', ada).createMany(orm, 3);
    */
-  for<Name extends RelationName<Shape>>(
+  for<Name extends RelationName<Shape> & string>(
     relation: Name,
     parent: TargetOf<Shape[Name]> | FactoryOf<TargetOf<Shape[Name]>>,
   ): Factory<Entity, Shape, State>;

@@ -110,19 +110,23 @@ export interface RunMethods<Entity, State, Shape> {
   toSql(): { sql: string; parameters: readonly unknown[] };
 
   /**
-   * One page, and the total. Pages count from 1, and `perPage` is the mapper's unless given.
+   * One page, and the total. Pages count from 1, and `perPage` is the mapper's unless given. Both may be
+   * the digits of a URL, as text.
    *
    * @example
    * const { data, total, lastPage } = await posts.latest().paginate(20, 3);
    */
-  paginate(perPage?: number, page?: number): Promise<Page<Loaded<Entity, State>>>;
+  paginate(perPage?: number | string, page?: number | string): Promise<Page<Loaded<Entity, State>>>;
   /**
    * Like `paginate`, without the query for the total.
    *
    * @example
    * const { data, hasMore } = await posts.latest().simplePaginate(20, 3);
    */
-  simplePaginate(perPage?: number, page?: number): Promise<SimplePage<Loaded<Entity, State>>>;
+  simplePaginate(
+    perPage?: number | string,
+    page?: number | string,
+  ): Promise<SimplePage<Loaded<Entity, State>>>;
   /**
    * Pages by the last row's values, so rows that come and go do not shift the pages.
    *
@@ -130,7 +134,10 @@ export interface RunMethods<Entity, State, Shape> {
    * const first = await posts.latest().cursorPaginate(20);
    * if (first.nextCursor) await posts.latest().cursorPaginate(20, first.nextCursor);
    */
-  cursorPaginate(perPage?: number, cursor?: string | null): Promise<CursorPage<Loaded<Entity, State>>>;
+  cursorPaginate(
+    perPage?: number | string,
+    cursor?: string | null,
+  ): Promise<CursorPage<Loaded<Entity, State>>>;
   /**
    * Visits each row once, in batches, even while the callback changes or deletes rows. Returning `false`
    * stops it.
