@@ -68,7 +68,11 @@ function packing({ columns, relations }: Layout): { packer: string; room: number
         super(entity);
         ${values.map((value, index) => `this.#v${index} = ${value};`).join(' ')}
       }
-      static unpack(entity) { return { row: ${row}, shape: layout, related: ${related} }; }
+      static unpack(entity) {
+        const snapshot = { row: ${row}, shape: layout, related: ${related} };
+        ${reads.map((read) => `${read} = undefined;`).join(' ')}
+        return snapshot;
+      }
     }`;
   return { packer, room: values.length + 1 };
 }

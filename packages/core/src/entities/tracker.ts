@@ -3,7 +3,7 @@ import { generate } from '../support/generate';
 import { memoize } from '../support/memoize';
 import type { Snapshot } from './snapshot';
 
-/** Puts together the snapshot that a hydrator left in an entity's private fields. */
+/** Takes the snapshot out of the private fields in which a hydrator left it. It works once. */
 type Unpack = (entity: object) => Snapshot;
 
 interface Stamp {
