@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { currentContext, insideContext, outsideTransactions } from './adapter/ambient';
 import type { Connection } from './adapter/connection';
 import { CONNECTION_OPTIONS, type ConnectionOptions } from './adapter/connection-options';
-import { type QueryListener, QueryObservers } from './adapter/observers';
+import { type QueryEvent, QueryObservers } from './adapter/observers';
 import { afterCommit, runTransaction, type TransactionOptions } from './adapter/run-transaction';
 import { DEFAULT_CONNECTION } from './definition/build-definition';
 import type { MapperDefinition } from './definition/mapper-definition';
@@ -29,7 +29,7 @@ import type { Schema } from './schema/types';
 import { withCallerStack } from './support/caller-stack';
 import { checkOptions } from './support/check-options';
 import { quote, suggest } from './support/messages';
-import type { Class, MaybePromise } from './support/objects';
+import type { Class } from './support/objects';
 import type { Database } from './support/untyped';
 
 /** What `Holloway.connect` takes: the default connection's options, and those of the whole registry. */
@@ -44,11 +44,6 @@ export interface ConnectOptions extends ConnectionOptions {
   readonly clock?: () => Date;
   /** Builds the mapper classes, so that their constructors can take dependencies. */
   readonly container?: Container;
-}
-
-export interface ContextOptions {
-  /** One instance for each row, across the context's queries. A nested context shares its parent's unless it says. */
-  readonly identityMap?: boolean;
 }
 
 export interface Registry {
@@ -186,7 +181,7 @@ export class Holloway {
    * await orm.transaction(() => users.store([ada, grace]), { isolation: 'serializable', retries: 3 });
    */
   async transaction<Result>(
-    work: () => MaybePromise<Result>,
+    work: () => Result | Promise<Result>,
     options: TransactionOptions = {},
   ): Promise<Result> {
     try {
@@ -238,7 +233,13 @@ export class Holloway {
    *   identityMap: true,
    * });
    */
-  context<Result>(work: () => Result, options: ContextOptions = {}): Result {
+  context<Result>(
+    work: () => Result,
+    options: {
+      /** One instance for each row, across the context's queries. A nested context shares its parent's unless it says. */
+      readonly identityMap?: boolean;
+    } = {},
+  ): Result {
     checkOptions('orm.context', options, ['identityMap'], DefinitionError);
     const owner = this.#registry.connections;
     const outer = currentContext(owner);
@@ -253,7 +254,7 @@ export class Holloway {
    * @example
    * const stop = orm.onQuery((query) => console.log(query.durationMs, query.sql));
    */
-  onQuery(listener: QueryListener): () => void {
+  onQuery(listener: (event: QueryEvent) => unknown): () => void {
     return this.#observers.add(listener);
   }
 

@@ -5,6 +5,7 @@ import {
   defineType,
   blameable,
   type ConnectOptions,
+  type FieldName,
   type Query,
   type Holloway,
 } from '@holloway/core';
@@ -76,3 +77,11 @@ export const decorators = [Field('integer', { primary: true }), Mapper({ timesta
 export const injection = (container: never) => [mapperToken(User), buildMappersWith(container)] as const;
 export const userFactory = defineFactory(User, () => ({}), { states: { ada: { name: 'Ada' } } });
 export const testParts = () => [createTestClock(), createTestDatabase()] as const;
+export const bound = (orm: Holloway) => ({
+  transaction: orm.transaction.bind(orm),
+  context: orm.context.bind(orm),
+  afterCommit: orm.afterCommit.bind(orm),
+  onQuery: orm.onQuery.bind(orm),
+});
+export const sortedBy = <Entity extends object>(mapper: EntityMapper<Entity>, field: FieldName<Entity>) =>
+  mapper.orderBy(field).get();

@@ -89,7 +89,7 @@ export interface ShapeMethods<Entity, State, Shape> extends FromMapper {
    * posts.orderBy('views', 'desc').orderBy('title');
    */
   orderBy<Path extends string>(
-    field: Field<Shape, State, Path> | Expression<unknown>,
+    field: Field<Shape, State, Path> | (FieldName<Shape> & string) | Expression<unknown>,
     direction?: Direction,
   ): Query<Entity, State, Shape, this['~mapper']>;
   /**
