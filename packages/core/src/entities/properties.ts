@@ -49,6 +49,6 @@ export function fillProperty(
 export function checkInstance(maker: string, owner: string, entity: Class, made: unknown): object {
   if (made instanceof (entity as new () => object)) return made;
   throw new DefinitionError(
-    `The ${maker} of ${owner} must return a ${entity.name}, but gave ${describe(made)}.`,
+    `The ${maker} of ${owner} must return an instance of ${entity.name}, but gave ${describe(made)}.`,
   );
 }

@@ -9,7 +9,7 @@ import { storageConflict } from '../fields/codec';
 import type { Wrap } from '../query/callbacks';
 import type { Constraint } from '../query/types/query';
 import { describe, quote, suggest } from '../support/messages';
-import { findDescriptor } from '../support/objects';
+import { findDescriptor, isThenable } from '../support/objects';
 import { Column } from './column';
 import { checkListener, type PersistenceEvent, type PersistenceListener } from './events';
 import type { Relation } from './relation';
@@ -122,7 +122,7 @@ export class Model {
   column(name: unknown): Column {
     const column = this.findColumn(name);
     if (column) return column;
-    throw new UnknownFieldError(`${this.name} has no field ${quote(name)}. ${this.#hintFor(name)}`);
+    throw new UnknownFieldError(`${this.name} has no field ${named(name)}. ${this.#hintFor(name)}`);
   }
 
   #hintFor(name: unknown): string {
@@ -146,7 +146,7 @@ export class Model {
     const relation = this.relations.get(name as string);
     if (relation) return relation;
     throw new UnknownRelationError(
-      `${this.name} has no relation ${quote(name)}. ${suggest(name, this.relations.keys())}`,
+      `${this.name} has no relation ${named(name)}. ${suggest(name, this.relations.keys())}`,
     );
   }
 
@@ -169,7 +169,7 @@ export class Model {
       }
     }
     throw new InvalidValueError(
-      `The mapper of ${this.name} takes instances of ${this.name}, but got ${describe(entity)}. Create one with \`new\`; an entity of another class needs its own mapper, and a place in \`mappers\`.`,
+      `The mapper of ${this.name} takes instances of ${this.name}, but got ${describe(entity)}. ${fixForNonEntity(entity)}`,
     );
   }
 
@@ -213,6 +213,18 @@ export class Model {
     }
     return column;
   }
+}
+
+function named(name: unknown): string {
+  return typeof name === 'string' ? quote(name) : `named by ${describe(name)}`;
+}
+
+function fixForNonEntity(value: unknown): string {
+  if (isThenable(value)) return 'Await it first.';
+  if (value === null || value === undefined) return 'If it came from `find` or `first`, no row was found.';
+  if (typeof value !== 'object')
+    return 'If that is a key, load the entity with `find`, or write by query with `whereKey`.';
+  return 'Create one with `new`; an entity of another class needs its own mapper, and a place in `mappers`.';
 }
 
 /** Whether some embedded value above the field may be null, or may be of a class that lacks it. */

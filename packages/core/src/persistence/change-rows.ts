@@ -46,7 +46,7 @@ export function raiseVersion(unit: Unit, { item, match }: Change): void {
 export function stale(model: Model): StaleEntityError {
   const cause = model.version ? 'was changed or deleted' : 'was deleted';
   return new StaleEntityError(
-    `The row of a ${model.name} ${cause} since it was loaded, so nothing was written. Load it again and repeat the change.`,
+    `The row of this ${model.name} ${cause} since it was loaded, so nothing was written. Load it again and repeat the change.`,
   );
 }
 

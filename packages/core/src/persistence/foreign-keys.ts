@@ -63,7 +63,7 @@ export function pointerTo(relation: Relation, related: unknown): FixedValue[] {
   const { target, targetColumns, ownerColumns, when } = linkTo(relation, related);
   if (lacksKey(target, related as object, targetColumns)) {
     throw new InvalidValueError(
-      `${nameOf(relation)} holds a ${target.name} that has no key yet. Store that first, or pass { with: '${relation.name}' }.`,
+      `${nameOf(relation)} holds a new ${target.name}, which has no key yet. Store that first, or pass { with: '${relation.name}' }.`,
     );
   }
   return [

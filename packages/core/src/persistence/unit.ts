@@ -49,7 +49,9 @@ export class Unit extends Journal {
   ): Promise<void> {
     const { withoutGlobalScopes } = this;
     if (await notify(model, event, entity, () => ({ withoutGlobalScopes, ...details() }))) return;
-    throw new Veto(`A listener of "${event}" vetoed the write of a ${model.name}, so nothing was written.`);
+    throw new Veto(
+      `A listener of "${event}" vetoed the write of this ${model.name}, so nothing was written.`,
+    );
   }
 }
 

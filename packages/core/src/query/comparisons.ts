@@ -35,8 +35,11 @@ export function comparison(plan: Plan, operand: Operand, given: unknown, value: 
       return operator === '=' ? isNull(operand) : not(isNull(operand));
     throw operand.column.invalid(`null cannot be compared with ${operator}; use whereNull or whereNotNull`);
   }
-  const encoded = operand.column.operand(value);
-  checkComparable(operand.column);
+  const { column } = operand;
+  if (Array.isArray(value) && !column.codec.base && !column.codec.item && column.kind !== 'json')
+    throw column.invalid('expected one value, but got an array; to match any of several, use whereIn');
+  const encoded = column.operand(value);
+  checkComparable(column);
   return compare(operand, operator as SqlComparison, encoded);
 }
 

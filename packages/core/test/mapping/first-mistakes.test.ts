@@ -38,6 +38,11 @@ describeEachDatabase('first mistakes', (database) => {
     expect(() => defineMapper(class Priced {}, { fields: { total: { type: Line as never } } })).toThrow(
       /Priced\.total.*defineType/,
     );
+    expect(() => lines.where({ orderId: [1, 2] as never })).toThrow(/Line\.orderId.*use whereIn/);
+    expect(() => lines.select({} as never)).toThrow('Line has no field named by an object.');
+    await expect(lines.remove(1 as never)).rejects.toThrow(/If that is a key/);
+    await expect(lines.store(null as never)).rejects.toThrow(/no row was found/);
+    await expect(lines.store(Promise.resolve() as never)).rejects.toThrow(/Await it first/);
     await expect(lines.findOrFail(undefined as never)).rejects.toThrow(/key of Line is undefined/);
     await expect(lines.paginate('20', 'last')).rejects.toThrow(/page must be a whole number.*other text/);
     await expect(orm.transaction({ retries: 1 } as never, (() => 1) as never)).rejects.toThrow(

@@ -186,7 +186,7 @@ describeEachMapping("a mapper class's overrides", (database, map) => {
     for (const method of ['hydrate', 'instantiateEntity']) {
       const mapper = await overriding({ [method]: () => ({}) });
       expect(() => mapper.fromRows([{ id: 1, full_name: 'a' }])).toThrow(
-        `The ${method} of Plain must return a Plain`,
+        `The ${method} of Plain must return an instance of Plain`,
       );
     }
     const byColumn = await overriding({ dehydrate: () => ({ full_name: 'a' }) });
