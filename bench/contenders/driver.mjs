@@ -108,10 +108,10 @@ function postgres(pool) {
   };
   const types = ['text', 'int', 'int', 'int', 'text', 'int', 'int', 'numeric'];
   const insert = prepare(
-    `${INSERT} select * from unnest(${types.map((type, index) => `$${index + 1}::${type}[]`).join()}) returning id`,
+    `${INSERT} select ${types.map((type, index) => `unnest($${index + 1}::${type}[])`).join()} returning id`,
   );
   const update = prepare(
-    'update tracks set milliseconds = v.ms from unnest($1::int[], $2::int[]) v(id, ms) where tracks.id = v.id',
+    'update tracks set milliseconds = v.ms from (select unnest($1::int[]), unnest($2::int[])) v(id, ms) where tracks.id = v.id',
   );
   return {
     prepare,

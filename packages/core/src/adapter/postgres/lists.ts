@@ -3,15 +3,23 @@ import type { ListSyntax, Sql, SqlColumn, TableName } from '../dialect';
 import { allOf, rowOf, tableSql } from '../sql-fragments';
 
 /**
- * Unnests one array parameter for each column. The empty subquery gives each array its column's real type,
+ * One array parameter for each column. The empty subquery gives each array its column's real type,
  * be that citext, an enum or a domain, which a cast chosen from the mapping could get wrong.
  */
-export function unnest(table: TableName, columns: readonly SqlColumn[], parameters: readonly Sql[]): Sql {
-  const arrays = columns.map(
+function typedArrays(table: TableName, columns: readonly SqlColumn[], parameters: readonly Sql[]): Sql[] {
+  return columns.map(
     ({ column }, index) =>
       sql`coalesce(${parameters[index]}, array(select ${sql.id(column)} from ${tableSql(table)} where false))`,
   );
-  return sql`unnest(${sql.join(arrays)})`;
+}
+
+/** The arrays as rows. In a select list they are unnested in step, without the copy of each that FROM would make. */
+export function selectUnnested(
+  table: TableName,
+  columns: readonly SqlColumn[],
+  parameters: readonly Sql[],
+): Sql {
+  return sql`select ${sql.join(typedArrays(table, columns, parameters).map((array) => sql`unnest(${array})`))}`;
 }
 
 export function numberedNames(count: number): Sql[] {
@@ -23,13 +31,13 @@ export const postgresLists: ListSyntax = {
   contains: ({ table, columns, references }, parameters) =>
     columns.length === 1
       ? sql`${references[0]} = any(${parameters[0]})`
-      : sql`${rowOf(references)} in (select * from ${unnest(table, columns, parameters)})`,
+      : sql`${rowOf(references)} in (${selectUnnested(table, columns, parameters)})`,
   bindNumbered: (lists) => [...lists],
   numbered({ table, columns, references }, parameters, alias) {
     const keys = numberedNames(columns.length);
     const named = sql.join(keys.map((key, index) => sql`${key} as ${sql.id(`holloway_k${index}`)}`));
     return {
-      table: sql`(select ${named}, cast(n - 1 as integer) as holloway_n from ${unnest(table, columns, parameters)} with ordinality as k(${sql.join(keys)}, n))`,
+      table: sql`(select ${named}, cast(n - 1 as integer) as holloway_n from unnest(${sql.join(typedArrays(table, columns, parameters))}) with ordinality as k(${sql.join(keys)}, n))`,
       on: allOf(
         references.map((reference, index) => sql`${reference} = ${sql.id(alias, `holloway_k${index}`)}`),
       ),

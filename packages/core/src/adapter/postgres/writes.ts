@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import type { SqlColumn, TableName, WriteSyntax } from '../dialect';
 import { allOf, assignmentList, excluded, onConflictDoUpdate, tableSql, transpose } from '../sql-fragments';
-import { numberedNames, unnest } from './lists';
+import { numberedNames, selectUnnested } from './lists';
 
 const ROWS = 'holloway_rows';
 
@@ -19,7 +19,7 @@ export const postgresWrites: WriteSyntax = {
   bulkInsert: {
     supports: canUnnest,
     bind: transpose,
-    source: (table, columns, parameters) => sql`select * from ${unnest(table, columns, parameters)}`,
+    source: selectUnnested,
   },
   bulkUpdate: {
     supports: (assigned, matched) => canUnnest([...assigned, ...matched]),
@@ -34,7 +34,7 @@ export const postgresWrites: WriteSyntax = {
             sql`${sql.id(table.name, column)} = ${sql.id(ROWS, `c${assigned.length + index}`)}`,
         ),
       );
-      return sql`update ${tableSql(table)} set ${set} from ${unnest(table, columns, parameters)} as ${sql.id(ROWS)}(${sql.join(numberedNames(columns.length))}) where ${where}`;
+      return sql`update ${tableSql(table)} set ${set} from (${selectUnnested(table, columns, parameters)}) as ${sql.id(ROWS)}(${sql.join(numberedNames(columns.length))}) where ${where}`;
     },
   },
   valuesPerInsert: 60_000,
