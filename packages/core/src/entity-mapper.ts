@@ -18,7 +18,7 @@ import {
   unlessVetoed,
 } from './persistence/writes';
 import type { LoadOnto } from './query/types/load-forms';
-import type { FieldPathOf, FieldValue, RelationPathOf, TargetOfPath } from './query/types/operands';
+import type { Field, Relation, Target, ValueOf } from './query/types/operands';
 import type { Constraint, Query, QueryMethods } from './query/types/query';
 import type { RelationQuery } from './query/types/relation-query';
 import type { PartOf } from './query/types/results';
@@ -43,12 +43,12 @@ export interface ScopeOptions {
 
 export interface WriteOptions<Shape = Untyped, Path extends string = string> extends ScopeOptions {
   /** Relations to write along with the entity, as in `['posts.comments']`. Those not loaded are left alone. */
-  readonly with?: RelationPathOf<Shape, Path> | readonly RelationPathOf<Shape, Path>[];
+  readonly with?: Relation<Shape, Path> | readonly Relation<Shape, Path>[];
 }
 
 export interface UpsertOptions<Shape = Untyped, Path extends string = string> extends ScopeOptions {
   /** The fields of a unique key. By default the primary key. */
-  readonly by?: FieldPathOf<Shape, Path> | readonly FieldPathOf<Shape, Path>[];
+  readonly by?: Field<Shape, unknown, Path> | readonly Field<Shape, unknown, Path>[];
 }
 
 export interface EntityMapper<Entity extends object, Shape = Entity> extends QueryMethods<
@@ -208,8 +208,8 @@ export class EntityMapper<Entity extends object, Shape = Entity> {
    */
   relation<Name extends string>(
     entity: One<Entity>,
-    name: RelationPathOf<Shape, Name>,
-  ): RelationQuery<TargetOfPath<Shape, Name>> {
+    name: Relation<Shape, Name>,
+  ): RelationQuery<Target<Shape, Name>> {
     return relationQuery(bindingOf(this).model, entity, name) as never;
   }
 
@@ -255,7 +255,7 @@ export class EntityMapper<Entity extends object, Shape = Entity> {
   getField<Name extends string>(
     entity: One<Entity>,
     name: Name,
-  ): [FieldValue<Shape, Name>] extends [never] ? unknown : FieldValue<Shape, Name> {
+  ): [ValueOf<Shape, Name>] extends [never] ? unknown : ValueOf<Shape, Name> {
     const model = bindingOf(this).model.modelOf(entity);
     model.columnsUnder(name);
     return readField(model, entity, name) as never;
@@ -270,7 +270,7 @@ export class EntityMapper<Entity extends object, Shape = Entity> {
   setField<Name extends string>(
     entity: One<Entity>,
     name: Name,
-    value: [FieldValue<Shape, Name>] extends [never] ? unknown : FieldValue<Shape, Name>,
+    value: [ValueOf<Shape, Name>] extends [never] ? unknown : ValueOf<Shape, Name>,
   ): void {
     const model = bindingOf(this).model.modelOf(entity);
     model.columnsUnder(name);

@@ -7,6 +7,7 @@ export { isThunk } from './definition/check-shapes';
 export { DEFINITION_PROVIDER, definitionOf, isDefinition } from './definition/define-mapper';
 export type { FullDefinition } from './definition/mapper-definition';
 export { defaultNaming } from './definition/naming';
+export { refusal } from './definition/refusal';
 export type { AnyMapper } from './entity-mapper';
 export { isCustomType } from './fields/field-type';
 export { registryOf } from './holloway';

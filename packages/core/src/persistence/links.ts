@@ -8,6 +8,7 @@ import type { MatchKey, Scalar } from '../fields/codec';
 import type { Column } from '../model/column';
 import { type Link, nameOf, type Pivot } from '../model/relation';
 import { inList } from '../query/condition';
+import { withoutEagerLoads } from '../query/eager-loads';
 import { keyParts } from '../query/keys';
 import { blankPlan, bounded, revise, rowOperand } from '../query/plan';
 import { applyScopes, pivotPlan } from '../query/scopes';
@@ -185,10 +186,9 @@ export class Links {
 
   async #fetch(columns: readonly Column[], keys: readonly Pair[], withTrashed: boolean): Promise<object[][]> {
     const { route } = this.unit;
-    const { model } = this.pivot;
     const keySet = new KeySet(columns);
     const positions = keys.map((key) => keySet.add(key));
-    const plan = revise(pivotPlan(this.link), { without: [...model.relations.keys()] });
+    const plan = withoutEagerLoads(pivotPlan(this.link));
     const node = rootNode(applyScopes(withTrashed ? revise(plan, { trashed: 'with' }) : plan));
     const matches = await fetchByKeys(node, columns.map(rowOperand), keySet, route);
     const rows = await finishRun(node, matches.rows, { route, identityMap: undefined, loaded: [] });

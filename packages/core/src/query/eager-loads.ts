@@ -18,6 +18,10 @@ export function withEagerLoads(plan: Plan, trail: readonly Relation[]): Plan {
   return loads === plan.loads ? plan : revise(plan, { loads });
 }
 
+export function withoutEagerLoads(plan: Plan): Plan {
+  return revise(plan, { without: [...plan.model.relations.keys()] });
+}
+
 /** Hands `a.b` down to the load of `a`, which may have been added after `without` was called. */
 function leaveOutBelow({ relation, subqueries }: Load, paths: readonly string[]): Load {
   const prefix = `${relation.name}.`;

@@ -60,9 +60,7 @@ export const STEPS: Readonly<Record<string, Step>> = {
   lockForUpdate: (plan, [options]) => revise(plan, { lock: rowLock(false, options as LockOptions) }),
   sharedLock: (plan, [options]) => revise(plan, { lock: rowLock(true, options as LockOptions) }),
   timeout: (plan, [milliseconds]) =>
-    revise(plan, {
-      timeoutMs: toCount('timeout', milliseconds, 1, LONGEST_TIMEOUT_MS),
-    }),
+    revise(plan, { timeoutMs: toCount('timeout', milliseconds, 1, LONGEST_TIMEOUT_MS) }),
   usePrimary: (plan) => revise(plan, { primary: true }),
 
   with: (plan, args) =>

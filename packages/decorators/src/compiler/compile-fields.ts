@@ -1,5 +1,5 @@
 import { type Class, DefinitionError, type FieldMap } from '@holloway/core';
-import { describe, isPlainObject, isThunk } from '@holloway/core/internal';
+import { describe, isPlainObject, isThunk, refusal } from '@holloway/core/internal';
 import { lineageOf, ownMappersOf } from '../metadata/store';
 import { gatherMembers, type MappedMember } from './gather-members';
 import { inferType } from './infer-type';
@@ -48,9 +48,7 @@ function compileEmbedded(
 }
 
 function embeddedClass(subject: string, named: unknown, path: readonly Class[]): object {
-  const refuse = (problem: string): never => {
-    throw new DefinitionError(`${subject}: ${problem}`);
-  };
+  const refuse = refusal(subject);
   if (!isThunk(named)) {
     refuse('name its class with a function, as in @Embedded(() => Address).');
   }

@@ -62,7 +62,3 @@ export type OperandFor<Op, Value> = Op extends 'in' | 'not in'
     ? Value
     : string;
 export type Values<Shape> = { readonly [Name in FieldName<Shape>]?: Widened<Shape[Name & keyof Shape]> };
-export type RelationPathOf<Shape, Path extends string> = Relation<Shape, Path>;
-export type TargetOfPath<Shape, Path extends string> = Target<Shape, Path>;
-export type FieldValue<Shape, Path extends string> = ValueOf<Shape, Path>;
-export type FieldPathOf<Shape, Path extends string> = Field<Shape, unknown, Path>;
