@@ -1,8 +1,8 @@
 import type { MapperDefinition } from './definition/mapper-definition';
-import { blankEntity, classBeingBuilt, plainHydrate } from './entities/build-entity';
-import { readJournal } from './entities/identity-map';
-import { plainIdentifier, plainRecord, readField } from './entities/read-entity';
-import { assignIdentifier } from './entities/write-entity';
+import { blankEntity, classBeingBuilt, plainHydrate } from './entities/hydration/build-entity';
+import { readJournal } from './entities/tracking/identity-map';
+import { plainIdentifier, plainRecord, readField } from './entities/access/read-entity';
+import { assignIdentifier } from './entities/access/write-entity';
 import { DefinitionError } from './errors';
 import type { Holloway } from './holloway';
 import { checkListener, type PersistenceEvent, type PersistenceListener } from './model/events';
@@ -17,11 +17,11 @@ import {
   storeDirectly,
   unlessVetoed,
 } from './persistence/writes';
-import type { LoadOnto } from './query/types/load-forms';
-import type { Field, Relation, Target, ValueOf } from './query/types/operands';
-import type { Constraint, Query, QueryMethods } from './query/types/query';
-import type { RelationQuery } from './query/types/relation-query';
-import type { PartOf } from './query/types/results';
+import type { LoadOnto } from './query/api/load-forms';
+import type { Field, Relation, Target, ValueOf } from './query/api/operands';
+import type { Constraint, Query, QueryMethods } from './query/api/query';
+import type { RelationQuery } from './query/api/relation-query';
+import type { PartOf } from './query/api/results';
 import { entitiesFromRows } from './reading/from-rows';
 import { refresh } from './reading/refresh';
 import { bindingOf, whenBound } from './registry/binding';

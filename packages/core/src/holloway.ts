@@ -1,9 +1,9 @@
 import { types } from 'node:util';
 import { currentContext, insideContext, outsideTransactions } from './adapter/ambient';
 import type { Connection } from './adapter/connection';
-import { CONNECTION_OPTIONS, type ConnectionOptions } from './adapter/connection-options';
+import { CONNECTION_OPTIONS, type ConnectionOptions } from './adapter/config/connection-options';
 import { type QueryEvent, QueryObservers } from './adapter/observers';
-import { afterCommit, runTransaction, type TransactionOptions } from './adapter/run-transaction';
+import { afterCommit, runTransaction, type TransactionOptions } from './adapter/transactions/run-transaction';
 import { DEFAULT_CONNECTION } from './definition/build-definition';
 import type { MapperDefinition } from './definition/mapper-definition';
 import { defaultNaming, type NamingStrategy } from './definition/naming';
@@ -19,7 +19,7 @@ import {
   type MapperSource,
 } from './mapper-set';
 import type { PersistenceEvent, PersistenceListener } from './model/events';
-import type { Serialized } from './query/types/results';
+import type { Serialized } from './query/api/results';
 import { Catalog } from './registry/catalog';
 import { closeAll, openConnections } from './registry/open-connections';
 import { RunnableQuery } from './registry/runnable-query';

@@ -3,10 +3,10 @@ export { sql } from 'kysely';
 export { Holloway, type ConnectOptions } from './holloway';
 export { EntityMapper } from './entity-mapper';
 export type { Container, MapperSource } from './mapper-set';
-export type { ConnectionOptions, PoolOptions } from './adapter/connection-options';
-export type { IsolationLevel } from './adapter/dialect';
+export type { ConnectionOptions, PoolOptions } from './adapter/config/connection-options';
+export type { IsolationLevel } from './adapter/dialects/dialect';
 export type { QueryEvent } from './adapter/observers';
-export type { TransactionOptions } from './adapter/run-transaction';
+export type { TransactionOptions } from './adapter/transactions/run-transaction';
 
 export { defineMapper } from './definition/define-mapper';
 export type { EmbeddedOptions, FieldMap, FieldOptions } from './definition/field-options';
@@ -31,19 +31,11 @@ export type { PersistenceContext, PersistenceEvent, PersistenceListener } from '
 
 export type { Class } from './support/objects';
 export type { Database, Untyped } from './support/untyped';
-export type { FieldName } from './query/types/paths';
-export type { Key } from './query/types/operands';
-export type { Constraint, Query } from './query/types/query';
-export type { RelationQuery, RelationSyncResult } from './query/types/relation-query';
-export type {
-  CursorPage,
-  Loaded,
-  Page,
-  PartOf,
-  Serialized,
-  SimplePage,
-  TreeNode,
-} from './query/types/results';
+export type { FieldName } from './query/api/paths';
+export type { Key } from './query/api/operands';
+export type { Constraint, Query } from './query/api/query';
+export type { RelationQuery, RelationSyncResult } from './query/api/relation-query';
+export type { CursorPage, Loaded, Page, PartOf, Serialized, SimplePage, TreeNode } from './query/api/results';
 
 export type {
   MigrateOptions,

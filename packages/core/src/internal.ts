@@ -1,7 +1,7 @@
 // For Holloway's own packages. Nothing here is part of the public API, and no public declaration may mention it.
 export type { Connection } from './adapter/connection';
-export { CONNECTION_OPTIONS } from './adapter/connection-options';
-export { databaseFileOf } from './adapter/endpoints';
+export { CONNECTION_OPTIONS } from './adapter/config/connection-options';
+export { databaseFileOf } from './adapter/config/endpoints';
 export { DEFAULT_CONNECTION } from './definition/build-definition';
 export { isThunk } from './definition/check-shapes';
 export { DEFINITION_PROVIDER, definitionOf, isDefinition } from './definition/define-mapper';
@@ -20,7 +20,13 @@ export { Catalog } from './registry/catalog';
 export type { AdoptedField, AdoptedTable } from './schema/adoption';
 export type { MigrationFormat } from './schema/migrations/generate';
 export { schemaTools } from './schema/schema';
-export { type ForeignKey, type TableColumn, type TableIndex, tableKey, tableLabel } from './schema/table';
+export {
+  type ForeignKey,
+  type TableColumn,
+  type TableIndex,
+  tableKey,
+  tableLabel,
+} from './schema/model/table';
 export { checkOptions } from './support/check-options';
 export { describe, quote, suggest } from './support/messages';
 export { groupBy, isPlainObject, isReservedName, isThenable, type Properties } from './support/objects';

@@ -4,7 +4,7 @@ import { type AnyMapper, EntityMapper } from './entity-mapper';
 import { DefinitionError } from './errors';
 import type { Holloway } from './holloway';
 import { type Model, OVERRIDABLE } from './model/model';
-import { blankPlan } from './query/plan';
+import { blankPlan } from './query/plan/plan';
 import { bind } from './registry/binding';
 import { type Catalog, toDefinition } from './registry/catalog';
 import { RunnableQuery } from './registry/runnable-query';

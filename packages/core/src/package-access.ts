@@ -1,4 +1,4 @@
-import { buildEntity as build } from './entities/build-entity';
+import { buildEntity as build } from './entities/hydration/build-entity';
 import type { AnyMapper, EntityMapper } from './entity-mapper';
 import { type Holloway, registryOf } from './holloway';
 import type { MapperInstance } from './mapper-set';

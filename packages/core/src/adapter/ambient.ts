@@ -1,6 +1,6 @@
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 import type { Connection } from './connection';
-import type { Transaction } from './transaction';
+import type { Transaction } from './transactions/transaction';
 
 /** One request or job of one registry. */
 export interface WorkContext {

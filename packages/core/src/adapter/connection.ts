@@ -2,13 +2,12 @@ import { TransactionError } from '../errors';
 import { quote } from '../support/messages';
 import type { MaybePromise } from '../support/objects';
 import { currentContext, currentTransaction, transactionsOf } from './ambient';
-import type { PoolOptions } from './connection-options';
-import type { Dialect } from './dialect';
-import { createKysely } from './kysely-driver';
-import type { Replicas } from './replicas';
-import type { Server } from './server';
+import type { PoolOptions } from './config/connection-options';
+import type { Dialect } from './dialects/dialect';
+import type { Replicas } from './pool/replicas';
+import type { Server } from './pool/server';
 import type { Statement, StatementResult } from './session';
-import type { Transaction } from './transaction';
+import type { Transaction } from './transactions/transaction';
 import type { Database } from '../support/untyped';
 
 /** Where the statements of one call go. A Tree shares one route, and so stays on one server. */
@@ -32,8 +31,9 @@ export class Connection {
     readonly pool: Required<PoolOptions>,
     readonly primary: Server,
     private readonly replicas: Replicas | undefined,
+    createDatabase: (connection: Connection) => Database,
   ) {
-    this.db = createKysely(this);
+    this.db = createDatabase(this);
   }
 
   execute(statement: Statement, parameters: readonly unknown[], route: Route): MaybePromise<StatementResult> {

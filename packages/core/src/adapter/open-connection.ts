@@ -7,11 +7,12 @@ import {
   type ConnectionOptions,
   DEFAULT_POOL,
   LONGEST_TIMEOUT_MS,
-} from './connection-options';
-import { endpointFactoryFor } from './endpoints';
+} from './config/connection-options';
+import { endpointFactoryFor } from './config/endpoints';
+import { createKysely } from './kysely/kysely-driver';
 import type { QueryObservers } from './observers';
-import { Replicas } from './replicas';
-import { Server } from './server';
+import { Replicas } from './pool/replicas';
+import { Server } from './pool/server';
 
 const DEFAULT_REPLICA_RETRY_MS = 5000;
 
@@ -47,7 +48,7 @@ export async function openConnection(
     const dialect = primary.endpoint.describe(session);
     primary.pool.release(session);
     const readers = replicas.length > 0 ? new Replicas(replicas, replicaRetryMs) : undefined;
-    return new Connection(name, owner, dialect, pool, primary, readers);
+    return new Connection(name, owner, dialect, pool, primary, readers, createKysely);
   } catch (error) {
     await Promise.all([primary, ...replicas].map((server) => server.pool.close()));
     throw error;

@@ -1,7 +1,7 @@
 import type { FieldMap } from '../definition/field-options';
 import type { EntityMapper } from '../entity-mapper';
 import type { PersistenceEvent, PersistenceListener } from '../model/events';
-import type { Constraint } from '../query/types/query';
+import type { Constraint } from '../query/api/query';
 import type { Lenient, Untyped } from '../support/untyped';
 
 /** Values by field name. It is called once for each write, however many entities that holds. */

@@ -1,6 +1,6 @@
 import type { Behavior } from '../behaviors/behavior';
 import type { FieldType } from '../fields/field-type';
-import type { Constraint } from '../query/types/query';
+import type { Constraint } from '../query/api/query';
 import type { Class } from '../support/objects';
 import type { EmbeddedOptions, FieldOptions } from './field-options';
 import type { SequenceOptions, TableOptions } from './mapper-options';

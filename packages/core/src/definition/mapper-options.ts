@@ -1,7 +1,7 @@
 import type { Behavior } from '../behaviors/behavior';
 import type { SoftDeleteOptions } from '../behaviors/soft-deletes';
 import type { TimestampOptions } from '../behaviors/timestamps';
-import type { Constraint } from '../query/types/query';
+import type { Constraint } from '../query/api/query';
 import type { Class } from '../support/objects';
 import type { FieldMap } from './field-options';
 import type { NamingStrategy } from './naming';

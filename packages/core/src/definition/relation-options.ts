@@ -1,5 +1,5 @@
 import type { Expression } from 'kysely';
-import type { Constraint } from '../query/types/query';
+import type { Constraint } from '../query/api/query';
 import type { Class, MaybePromise } from '../support/objects';
 import type { FieldMap } from './field-options';
 import type { MapperDefinition } from './mapper-definition';

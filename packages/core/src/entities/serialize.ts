@@ -2,10 +2,10 @@ import { types } from 'node:util';
 import { InvalidValueError } from '../errors';
 import type { Model } from '../model/model';
 import type { Properties } from '../support/objects';
-import { embeddedAt, propertiesOf } from './embedded';
-import { readProperty } from './properties';
-import { readField } from './read-entity';
-import { trackerOf } from './tracker';
+import { embeddedAt, propertiesOf } from './access/embedded';
+import { readProperty } from './access/properties';
+import { readField } from './access/read-entity';
+import { trackerOf } from './tracking/tracker';
 
 /** Where in a mapping a value sits: an entity itself has an empty prefix, and its embedded values a dotted one. */
 interface Place {

@@ -1,4 +1,4 @@
-import type { SqlColumn } from '../adapter/dialect';
+import type { SqlColumn } from '../adapter/dialects/dialect';
 import type { FieldDefinition } from '../definition/mapper-definition';
 import { InvalidValueError, UnreadableValueError } from '../errors';
 import {

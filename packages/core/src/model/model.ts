@@ -1,13 +1,13 @@
 import type { Connection } from '../adapter/connection';
-import type { TableName } from '../adapter/dialect';
+import type { TableName } from '../adapter/dialects/dialect';
 import type { Behavior } from '../behaviors/behavior';
 import { isMapped } from '../definition/define-mapper';
 import type { FieldDefinition, FullDefinition } from '../definition/mapper-definition';
 import type { AnyMapper } from '../entity-mapper';
 import { DefinitionError, InvalidValueError, UnknownFieldError, UnknownRelationError } from '../errors';
 import { storageConflict } from '../fields/codec';
-import type { Wrap } from '../query/callbacks';
-import type { Constraint } from '../query/types/query';
+import type { Wrap } from '../query/plan/callbacks';
+import type { Constraint } from '../query/api/query';
 import { describe, quote, suggest } from '../support/messages';
 import { findDescriptor, isThenable } from '../support/objects';
 import { Column } from './column';

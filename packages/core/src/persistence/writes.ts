@@ -1,21 +1,21 @@
-import { settled } from '../entities/build-entity';
-import { changedColumns, valuesByName } from '../entities/changes';
-import { readValues } from '../entities/read-entity';
-import { trackerOf } from '../entities/tracker';
+import { settled } from '../entities/hydration/build-entity';
+import { changedColumns, valuesByName } from '../entities/tracking/changes';
+import { readValues } from '../entities/access/read-entity';
+import { trackerOf } from '../entities/tracking/tracker';
 import { InvalidQueryError, VetoedError } from '../errors';
 import type { Model } from '../model/model';
 import { familyHears } from '../model/notify';
 import { withCallerStack } from '../support/caller-stack';
 import { checkOptions } from '../support/check-options';
 import { type Properties, toList } from '../support/objects';
-import { overridesStore, STORE, storeThroughMapper, writeInProgress } from './dispatch';
-import { pendingPointers } from './foreign-keys';
-import { GraphStore, removeGraph } from './graph';
-import { graphOf } from './graph-paths';
-import { eventsOf, type Removal, removeEntities } from './remove';
-import { STORE_EVENTS, storeEntities, type StoreMode } from './store';
-import { checkWritable, type Guard, runUnit, Veto } from './unit';
-import { conflictColumns } from './upsert';
+import { overridesStore, STORE, storeThroughMapper, writeInProgress } from './entities/dispatch';
+import { pendingPointers } from './graph/foreign-keys';
+import { GraphStore, removeGraph } from './graph/graph';
+import { graphOf } from './graph/graph-paths';
+import { eventsOf, type Removal, removeEntities } from './entities/remove';
+import { STORE_EVENTS, storeEntities, type StoreMode } from './entities/store';
+import { checkWritable, type Guard, runWrite, Veto } from './write-operation';
+import { conflictColumns } from './entities/upsert';
 
 interface Options {
   readonly with?: unknown;
@@ -69,11 +69,15 @@ export function store(
   checkWritable(model);
   if (settings.with !== undefined) {
     const graph = graphOf(model, settings.with);
-    return runUnit(model, 'ambient', unscoped, (unit) => new GraphStore(unit).store(graph, entities));
+    return runWrite(model, 'ambient', unscoped, (operation) =>
+      new GraphStore(operation).store(graph, entities),
+    );
   }
   const mode: StoreMode = kind === 'upsert' ? { kind, by: conflictColumns(model, settings.by) } : { kind };
   const guard = guardFor(overridesStore(model) || familyHears(model, STORE_EVENTS), entities);
-  return runUnit(model, guard, unscoped, (unit) => storeThroughMapper(unit, model, entities, mode));
+  return runWrite(model, guard, unscoped, (operation) =>
+    storeThroughMapper(operation, model, entities, mode),
+  );
 }
 
 export async function save(model: Model, given: unknown, options: unknown): Promise<unknown> {
@@ -87,7 +91,9 @@ export function storeDirectly(model: Model, entity: object): Promise<void> {
   checkWritable(model);
   const { mode = STORE, withoutGlobalScopes = false } = writeInProgress(entity) ?? {};
   const guard = guardFor(familyHears(model, STORE_EVENTS), [entity]);
-  return runUnit(model, guard, withoutGlobalScopes, (unit) => storeEntities(unit, model, [entity], mode));
+  return runWrite(model, guard, withoutGlobalScopes, (operation) =>
+    storeEntities(operation, model, [entity], mode),
+  );
 }
 
 export function remove(model: Model, removal: Removal, given: unknown, options: unknown): Promise<void> {
@@ -96,10 +102,12 @@ export function remove(model: Model, removal: Removal, given: unknown, options: 
   const entities = Array.from(toList(given)) as object[];
   if (settings.with !== undefined) {
     const graph = graphOf(model, settings.with);
-    return runUnit(model, 'ambient', unscoped, (unit) => removeGraph(unit, graph, entities, removal));
+    return runWrite(model, 'ambient', unscoped, (operation) =>
+      removeGraph(operation, graph, entities, removal),
+    );
   }
   const guard = guardFor(familyHears(model, eventsOf(removal)), entities);
-  return runUnit(model, guard, unscoped, (unit) => removeEntities(unit, model, entities, removal));
+  return runWrite(model, guard, unscoped, (operation) => removeEntities(operation, model, entities, removal));
 }
 
 /** What a store would write, by field. For an untracked entity that is every field that is set. */

@@ -1,17 +1,17 @@
-import { LONGEST_TIMEOUT_MS } from '../adapter/connection-options';
+import { LONGEST_TIMEOUT_MS } from '../adapter/config/connection-options';
 import { toList } from '../support/objects';
-import { addAggregate } from './aggregates';
-import { continueWith } from './callbacks';
-import { addCondition } from './condition';
-import { type Filter, FILTERS } from './filters';
-import { toCount } from './limits';
-import { addLoad, dropLoad, namedConstraints } from './loads';
-import { addChronology, addOrder } from './ordering';
-import { type Aggregate, type Plan, revise } from './plan';
-import { rowLock } from './row-lock';
-import { liftScopes, setTrashed } from './scopes';
-import { select, withPivot } from './selection';
-import type { LockOptions } from './types/operands';
+import { addAggregate } from './loads/aggregates';
+import { continueWith } from './plan/callbacks';
+import { addCondition } from './filters/condition';
+import { type Filter, FILTERS } from './filters/filters';
+import { toCount } from './plan/limits';
+import { addLoad, dropLoad, namedConstraints } from './loads/loads';
+import { addChronology, addOrder } from './plan/ordering';
+import { type Aggregate, type Plan, revise } from './plan/plan';
+import { rowLock } from './plan/row-lock';
+import { liftScopes, setTrashed } from './scopes/scopes';
+import { select, withPivot } from './plan/selection';
+import type { LockOptions } from './api/operands';
 
 /** One call on a query: the plan before it and its arguments give the plan after it. */
 export type Step = (plan: Plan, args: readonly unknown[]) => Plan;

@@ -1,18 +1,18 @@
 import { captureRequest, currentContext } from '../adapter/ambient';
 import type { Row } from '../adapter/session';
-import type { Layout } from '../entities/layout';
+import type { Layout } from '../entities/hydration/layout';
 import { InvalidQueryError } from '../errors';
 import type { Scalar } from '../fields/codec';
-import { checkKeyed } from '../query/keys';
-import { toCount } from '../query/limits';
-import { bounded, type Plan, revise, rowOperand, withTieBreakers } from '../query/plan';
-import { applyScopes } from '../query/scopes';
+import { checkKeyed } from '../query/filters/keys';
+import { toCount } from '../query/plan/limits';
+import { requiring, type Plan, revise, rowOperand, withTieBreakers } from '../query/plan/plan';
+import { applyScopes } from '../query/scopes/scopes';
 import { fetchByKeys, fetchRows } from '../relations/fetch-rows';
 import { KeySet } from '../relations/key-set';
-import type { Run, TreeNode } from '../relations/tree-node';
+import type { LoadContext, LoadNode } from '../relations/load-node';
 import { describe } from '../support/messages';
 import { after, positionOf, sortKeysOf } from './keyset';
-import { finishRun, rootNode, routeOf } from './read';
+import { finishLoad, rootNode, routeOf } from './read';
 
 const STREAM_BATCH = 1000;
 const KEYS_PER_FETCH = 50_000;
@@ -22,18 +22,18 @@ async function* batchesOf(scoped: Plan, size: number): AsyncGenerator<object[]> 
   const node = rootNode(withTieBreakers(scoped));
   const { plan } = node;
   const { primaryKey, connection } = plan.model;
-  const run: Run = { route: routeOf(plan), identityMap: undefined, loaded: [] };
+  const context: LoadContext = { route: routeOf(plan), identityMap: undefined, loaded: [] };
   const byKey = plan.orders.every(({ by }) => by.source === 'row' && primaryKey.includes(by.column));
   const source =
     primaryKey.length === 0
-      ? byOffset(node, size, run)
+      ? byOffset(node, size, context)
       : byKey
-        ? byPosition(plan, node.layout, size, run)
-        : byListedKeys(node, size, run);
+        ? byPosition(plan, node.layout, size, context)
+        : byListedKeys(node, size, context);
   for await (const rows of source) {
-    if (rows.length > 0) yield await finishRun(node, rows, { ...run, loaded: [] });
+    if (rows.length > 0) yield await finishLoad(node, rows, { ...context, loaded: [] });
     // Once its context has written, the next batch leaves the replica like any other read.
-    if (currentContext(connection.owner)?.written.has(connection)) run.route.servers?.delete(connection);
+    if (currentContext(connection.owner)?.written.has(connection)) context.route.servers?.delete(connection);
   }
 }
 
@@ -42,7 +42,7 @@ async function* byPosition(
   plan: Plan,
   layout: Layout | undefined,
   size: number,
-  run: Run,
+  context: LoadContext,
 ): AsyncGenerator<Row[]> {
   const keys = sortKeysOf(plan);
   const outputs = [
@@ -53,25 +53,29 @@ async function* byPosition(
   for (let left = plan.limit ?? Infinity; left > 0; left -= size) {
     const rows = await fetchRows(
       { plan: revise(rest, { limit: Math.min(size, left) }), layout, outputs },
-      run.route,
+      context.route,
     );
     const last = rows.length === size ? rows[size - 1] : undefined;
-    if (last) rest = bounded(revise(plan, { offset: undefined }), after(keys, positionOf(keys, last)));
+    if (last) rest = requiring(revise(plan, { offset: undefined }), after(keys, positionOf(keys, last)));
     yield rows;
     if (!last) return;
   }
 }
 
 /** The callback may change what the rows are ordered by, so their keys are listed before it first runs. */
-async function* byListedKeys({ plan, layout }: TreeNode, size: number, run: Run): AsyncGenerator<Row[]> {
+async function* byListedKeys(
+  { plan, layout }: LoadNode,
+  size: number,
+  context: LoadContext,
+): AsyncGenerator<Row[]> {
   const { primaryKey } = plan.model;
   const operands = primaryKey.map(rowOperand);
   const listed: Scalar[][] = primaryKey.map(() => []);
   const unlocked = revise(plan, { lock: undefined });
   const handOrdered = plan.orders.some(({ by }) => by.source === 'raw');
   const source = handOrdered
-    ? [fetchRows({ plan: unlocked, outputs: operands }, run.route)]
-    : byPosition(unlocked, undefined, KEYS_PER_FETCH, run);
+    ? [fetchRows({ plan: unlocked, outputs: operands }, context.route)]
+    : byPosition(unlocked, undefined, KEYS_PER_FETCH, context);
   for await (const rows of source) {
     for (const row of rows)
       primaryKey.forEach((column, index) => listed[index].push(column.rebind(row[index])));
@@ -82,13 +86,17 @@ async function* byListedKeys({ plan, layout }: TreeNode, size: number, run: Run)
     const keySet = new KeySet(primaryKey);
     for (let at = start; at < Math.min(start + size, listed[0].length); at++)
       keySet.add(listed.map((list) => list[at]));
-    const { rows, keys } = await fetchByKeys({ plan: uncut, layout }, operands, keySet, run.route);
+    const { rows, keys } = await fetchByKeys({ plan: uncut, layout }, operands, keySet, context.route);
     yield [...rows.keys()].sort((a, b) => keys[a] - keys[b]).map((index) => rows[index]);
   }
 }
 
 /** A view without a key has nothing else to page by. Ordering by all of its columns keeps the pages apart. */
-async function* byOffset({ plan, layout }: TreeNode, size: number, run: Run): AsyncGenerator<Row[]> {
+async function* byOffset(
+  { plan, layout }: LoadNode,
+  size: number,
+  context: LoadContext,
+): AsyncGenerator<Row[]> {
   const sortable = plan.model.columns.filter(({ kind }) => kind !== 'json');
   const orders = [
     ...plan.orders,
@@ -101,7 +109,7 @@ async function* byOffset({ plan, layout }: TreeNode, size: number, run: Run): As
       limit: Math.min(size, total - done),
       offset: (plan.offset ?? 0) + done,
     });
-    const rows = await fetchRows({ plan: page, layout }, run.route);
+    const rows = await fetchRows({ plan: page, layout }, context.route);
     yield rows;
     if (rows.length < size) return;
   }

@@ -1,12 +1,12 @@
-import { keyCondition, keyParts } from '../query/keys';
-import { bounded, type Plan } from '../query/plan';
+import { keyCondition, keyParts } from '../query/filters/keys';
+import { requiring, type Plan } from '../query/plan/plan';
 import { type Reading, readingOf } from './read';
 
 /** By a mapper's blank plan. */
 const kept = new WeakMap<Plan, Reading>();
 
 export function readingByKey(plan: Plan, key: unknown): Reading {
-  return readingOf(bounded(plan, keyCondition(plan.model, key)));
+  return readingOf(requiring(plan, keyCondition(plan.model, key)));
 }
 
 /**

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { InvalidQueryError } from '../errors';
 import type { Scalar } from '../fields/codec';
 import { checkText } from '../fields/text';
-import { LONGEST_CURSOR } from '../query/limits';
+import { LONGEST_CURSOR } from '../query/plan/limits';
 import type { Position, SortKey } from './keyset';
 
 // Users keep cursors, so this format must stay readable: `1.<base64url of a JSON array>.<checksum>`.

@@ -1,13 +1,13 @@
 import type { Model } from '../model/model';
-import { withoutEagerLoads } from '../query/eager-loads';
-import { blankPlan } from '../query/plan';
+import { withoutEagerLoads } from '../query/loads/eager-loads';
+import { blankPlan } from '../query/plan/plan';
 import { buildForeign } from '../relations/load-custom';
 import { buildEntities } from '../relations/tree';
-import { startRun } from './read';
+import { startLoad } from './read';
 
 /** Entities from rows of hand-written SQL. Nothing is loaded for them, so this needs no statement. */
 export function entitiesFromRows(model: Model, rows: unknown): object[] {
   const plan = withoutEagerLoads(blankPlan(model));
-  const run = startRun(plan);
-  return buildForeign(plan, rows, [], (node, own) => buildEntities(node, own, run)) as object[];
+  const context = startLoad(plan);
+  return buildForeign(plan, rows, [], (node, own) => buildEntities(node, own, context)) as object[];
 }

@@ -1,8 +1,8 @@
 import type { Row } from '../adapter/session';
 import { InvalidQueryError } from '../errors';
 import type { Scalar } from '../fields/codec';
-import { ALWAYS, and, compare, type Condition, isNull, NEVER, not, or } from '../query/condition';
-import type { Operand, Plan } from '../query/plan';
+import { ALWAYS, and, compare, type Condition, isNull, NEVER, not, or } from '../query/filters/condition';
+import type { Operand, Plan } from '../query/plan/plan';
 
 export interface SortKey {
   readonly operand: Operand;

@@ -1,12 +1,12 @@
-import { settled } from '../entities/build-entity';
-import { readJournal } from '../entities/identity-map';
-import { withRelated } from '../entities/snapshot';
-import { trackerOf } from '../entities/tracker';
-import { type Plan, revise } from '../query/plan';
+import { settled } from '../entities/hydration/build-entity';
+import { readJournal } from '../entities/tracking/identity-map';
+import { withRelated } from '../entities/tracking/snapshot';
+import { trackerOf } from '../entities/tracking/tracker';
+import { type Plan, revise } from '../query/plan/plan';
 import { missingKey, parentsOf } from '../relations/owner-rows';
 import { announceLoaded, appliesTo, loadRelations } from '../relations/tree';
-import { ownerColumnsOf } from '../relations/tree-node';
-import { startRun } from './read';
+import { ownerColumnsOf } from '../relations/load-node';
+import { startLoad } from './read';
 
 function unscopedBelow(plan: Plan): Plan {
   const loads = plan.loads.map(({ relation, subqueries }) => ({
@@ -39,8 +39,8 @@ export async function loadOnto(
       if (unset) throw missingKey(unset);
     }
   }
-  const run = startRun(plan);
-  const relations = entities.length > 0 ? await loadRelations(loads, parents, [], run) : [];
+  const context = startLoad(plan);
+  const relations = entities.length > 0 ? await loadRelations(loads, parents, [], context) : [];
   const journal = readJournal(model, undefined);
   const results = entities.map((entity, index) => {
     const member = model.modelOf(entity);
@@ -52,6 +52,6 @@ export async function loadOnto(
     });
     return settled(member, entity);
   });
-  await announceLoaded(run);
+  await announceLoaded(context);
   return results;
 }

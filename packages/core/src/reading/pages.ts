@@ -1,13 +1,13 @@
 import { InvalidQueryError } from '../errors';
-import { checkKeyed } from '../query/keys';
-import { toCount } from '../query/limits';
-import { bounded, isCut, type Plan, revise, withTieBreakers } from '../query/plan';
-import { applyScopes } from '../query/scopes';
-import type { CursorPage, Page, SimplePage } from '../query/types/results';
+import { checkKeyed } from '../query/filters/keys';
+import { toCount } from '../query/plan/limits';
+import { requiring, isCut, type Plan, revise, withTieBreakers } from '../query/plan/plan';
+import { applyScopes } from '../query/scopes/scopes';
+import type { CursorPage, Page, SimplePage } from '../query/api/results';
 import { fetchRows } from '../relations/fetch-rows';
 import { decodeCursor, encodeCursor } from './cursor';
 import { after, positionOf, sortKeysOf } from './keyset';
-import { finishRun, rootNode, startRun } from './read';
+import { finishLoad, rootNode, startLoad } from './read';
 import { summarizeScoped } from './summaries';
 
 const LARGEST_PAGE = 2 ** 31 - 1;
@@ -29,16 +29,16 @@ function pageNumber(perPage: number, page: unknown = 1): number {
 export async function paginate(plan: Plan, size: unknown, number: unknown): Promise<Page<object>> {
   const [scoped, perPage] = pageable(plan, size);
   const page = pageNumber(perPage, number);
-  const run = startRun(plan);
+  const context = startLoad(plan);
   const offset = (page - 1) * perPage;
   const total = (await summarizeScoped(
     revise(scoped, { lock: undefined }),
     'count',
     undefined,
-    run.route,
+    context.route,
   )) as number;
   const node = rootNode(revise(scoped, { limit: perPage, offset }));
-  const data = offset < total ? await finishRun(node, await fetchRows(node, run.route), run) : [];
+  const data = offset < total ? await finishLoad(node, await fetchRows(node, context.route), context) : [];
   return { data, total, page, perPage, lastPage: Math.max(1, Math.ceil(total / perPage)) };
 }
 
@@ -49,11 +49,11 @@ export async function simplePaginate(
 ): Promise<SimplePage<object>> {
   const [scoped, perPage] = pageable(plan, size);
   const page = pageNumber(perPage, number);
-  const run = startRun(plan);
+  const context = startLoad(plan);
   const node = rootNode(revise(scoped, { limit: perPage + 1, offset: (page - 1) * perPage }));
-  const rows = await fetchRows(node, run.route);
+  const rows = await fetchRows(node, context.route);
   return {
-    data: await finishRun(node, rows.slice(0, perPage), run),
+    data: await finishLoad(node, rows.slice(0, perPage), context),
     page,
     perPage,
     hasMore: rows.length > perPage,
@@ -71,10 +71,10 @@ export async function cursorPaginate(
   const rest =
     cursor === undefined || cursor === null
       ? scoped
-      : bounded(scoped, after(keys, decodeCursor(keys, cursor)));
-  const run = startRun(plan);
+      : requiring(scoped, after(keys, decodeCursor(keys, cursor)));
+  const context = startLoad(plan);
   const node = rootNode(revise(rest, { limit: perPage + 1 }));
-  const rows = await fetchRows({ ...node, outputs: keys.map(({ operand }) => operand) }, run.route);
+  const rows = await fetchRows({ ...node, outputs: keys.map(({ operand }) => operand) }, context.route);
   const nextCursor = rows.length > perPage ? encodeCursor(keys, positionOf(keys, rows[perPage - 1])) : null;
-  return { data: await finishRun(node, rows.slice(0, perPage), run), nextCursor };
+  return { data: await finishLoad(node, rows.slice(0, perPage), context), nextCursor };
 }

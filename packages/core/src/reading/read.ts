@@ -1,11 +1,11 @@
 import type { Route } from '../adapter/connection';
 import type { Row } from '../adapter/session';
-import { currentIdentityMap } from '../entities/journal';
+import { currentIdentityMap } from '../entities/tracking/journal';
 import { EntityNotFoundError } from '../errors';
-import { isCut, type Plan, withTieBreakers } from '../query/plan';
-import { applyScopes } from '../query/scopes';
+import { isCut, type Plan, withTieBreakers } from '../query/plan/plan';
+import { applyScopes } from '../query/scopes/scopes';
 import { announceLoaded, buildEntities } from '../relations/tree';
-import { type Run, type TreeNode, treeNode } from '../relations/tree-node';
+import { type LoadContext, type LoadNode, loadNode } from '../relations/load-node';
 import { selectStatement } from '../sql/select-sql';
 import type { BoundStatement } from '../sql/statement-cache';
 import { withCallerStack } from '../support/caller-stack';
@@ -17,7 +17,7 @@ export function routeOf({ primary, lock, timeoutMs }: Plan): Route {
   return { primary: primary || lock !== undefined, timeoutMs };
 }
 
-export function startRun(plan: Plan, route = routeOf(plan)): Run {
+export function startLoad(plan: Plan, route = routeOf(plan)): LoadContext {
   return { route, identityMap: currentIdentityMap(plan.model), loaded: [] };
 }
 
@@ -27,17 +27,21 @@ export function scopedAndOrdered(plan: Plan): Plan {
   return scoped.orders.length > 0 || isCut(scoped) ? withTieBreakers(scoped) : scoped;
 }
 
-export function rootNode(scoped: Plan): TreeNode {
-  return treeNode(scoped, ROOT);
+export function rootNode(scoped: Plan): LoadNode {
+  return loadNode(scoped, ROOT);
 }
 
 /** Entities from a root's rows, with their relations loaded and their listeners told. */
-export function finishRun(node: TreeNode, rows: readonly Row[], run: Run): MaybePromise<object[]> {
-  const built = buildEntities(node, rows, run);
-  if (!(built instanceof Promise) && run.loaded.length === 0) return built;
+export function finishLoad(
+  node: LoadNode,
+  rows: readonly Row[],
+  context: LoadContext,
+): MaybePromise<object[]> {
+  const built = buildEntities(node, rows, context);
+  if (!(built instanceof Promise) && context.loaded.length === 0) return built;
   return (async () => {
     const entities = await built;
-    if (run.loaded.length > 0) await announceLoaded(run);
+    if (context.loaded.length > 0) await announceLoaded(context);
     return entities;
   })();
 }
@@ -45,7 +49,7 @@ export function finishRun(node: TreeNode, rows: readonly Row[], run: Run): Maybe
 /** A root and its statement, ready to run. */
 export interface Reading extends BoundStatement {
   readonly plan: Plan;
-  readonly node: TreeNode;
+  readonly node: LoadNode;
 }
 
 export function readingOf(plan: Plan): Reading {
@@ -64,9 +68,9 @@ export async function read<Result>(
 ): Promise<Result> {
   try {
     const { plan, node, statement, parameters } = prepare();
-    const run = startRun(plan);
-    const result = plan.model.connection.execute(statement, parameters, run.route);
-    const entities = finishRun(node, (result instanceof Promise ? await result : result).rows, run);
+    const context = startLoad(plan);
+    const result = plan.model.connection.execute(statement, parameters, context.route);
+    const entities = finishLoad(node, (result instanceof Promise ? await result : result).rows, context);
     return pick(entities instanceof Promise ? await entities : entities, plan);
   } catch (error) {
     throw withCallerStack(error);

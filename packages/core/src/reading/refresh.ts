@@ -1,12 +1,12 @@
-import { settled } from '../entities/build-entity';
-import { readJournal } from '../entities/identity-map';
-import { indexedRow, refreshFields } from '../entities/refresh-entity';
-import { rawOf, withRaws, withRelated } from '../entities/snapshot';
-import { trackerOf } from '../entities/tracker';
+import { settled } from '../entities/hydration/build-entity';
+import { readJournal } from '../entities/tracking/identity-map';
+import { indexedRow, refreshFields } from '../entities/tracking/refresh-entity';
+import { rawOf, withRaws, withRelated } from '../entities/tracking/snapshot';
+import { trackerOf } from '../entities/tracking/tracker';
 import type { Model } from '../model/model';
 import { notify } from '../model/notify';
-import { checkKeyed } from '../query/keys';
-import { ownerColumnsOf } from '../relations/tree-node';
+import { checkKeyed } from '../query/filters/keys';
+import { ownerColumnsOf } from '../relations/load-node';
 import { lookUp, notFound, visiblePlan } from './look-up';
 
 /** Reads the row again and drops pending edits. Loaded relations stay, unless their key has moved. */

@@ -1,9 +1,9 @@
 import type { Route } from '../adapter/connection';
-import type { Summary } from '../adapter/dialect';
-import { resultColumn } from '../query/aggregates';
-import { operandOf } from '../query/operands';
-import { atMostOne, type Plan, revise } from '../query/plan';
-import { applyScopes } from '../query/scopes';
+import type { Summary } from '../adapter/dialects/dialect';
+import { resultColumn } from '../query/loads/aggregates';
+import { operandOf } from '../query/plan/operands';
+import { atMostOne, type Plan, revise } from '../query/plan/plan';
+import { applyScopes } from '../query/scopes/scopes';
 import { fetchRows } from '../relations/fetch-rows';
 import { summaryStatement } from '../sql/select-sql';
 import { routeOf, scopedAndOrdered } from './read';

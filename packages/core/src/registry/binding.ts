@@ -1,7 +1,7 @@
 import { DefinitionError } from '../errors';
 import type { Holloway } from '../holloway';
 import type { Model } from '../model/model';
-import type { Plan } from '../query/plan';
+import type { Plan } from '../query/plan/plan';
 
 /** What ties a mapper to its registry. It is kept off the mapper, whose every member is public and overridable. */
 export interface Binding {

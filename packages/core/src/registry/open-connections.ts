@@ -1,5 +1,5 @@
 import type { Connection } from '../adapter/connection';
-import type { ConnectionOptions } from '../adapter/connection-options';
+import type { ConnectionOptions } from '../adapter/config/connection-options';
 import type { QueryObservers } from '../adapter/observers';
 import { openConnection } from '../adapter/open-connection';
 import { DEFAULT_CONNECTION } from '../definition/build-definition';

@@ -1,13 +1,13 @@
 import { InvalidQueryError } from '../errors';
-import { deleteAll, incrementAll, restoreAll, updateAll } from '../persistence/bulk';
-import { RelationWriter } from '../persistence/relation-writer';
+import { deleteAll, incrementAll, restoreAll, updateAll } from '../persistence/rows/bulk';
+import { RelationWriter } from '../persistence/graph/relation-writer';
 import { checkedOptions } from '../persistence/writes';
 import type { Model } from '../model/model';
-import { mapperMethod, PLAN, type Planned, runScope } from '../query/callbacks';
-import { keysCondition } from '../query/keys';
-import { atMostOne, bounded, type Plan, revise } from '../query/plan';
+import { mapperMethod, PLAN, type Planned, runScope } from '../query/plan/callbacks';
+import { keysCondition } from '../query/filters/keys';
+import { atMostOne, requiring, type Plan, revise } from '../query/plan/plan';
 import { STEPS } from '../query/steps';
-import { treeOf } from '../query/tree-view';
+import { treeOf } from '../query/loads/tree-view';
 import { chunk, stream } from '../reading/batches';
 import { loadOnto } from '../reading/load-onto';
 import { keptReadingByKey, readingByKey } from '../reading/by-key';
@@ -87,7 +87,7 @@ const QUERY_METHODS: Readonly<Record<string, Method>> = {
   find: (plan, [key]) => read(() => readingByKey(plan, key), firstOrNull),
   findOrFail: (plan, [key]) => read(() => readingByKey(plan, key), firstOrThrow),
   findMany: (plan, [keys]) =>
-    read(() => readingOf(bounded(plan, keysCondition(plan.model, keys))), everyEntity),
+    read(() => readingOf(requiring(plan, keysCondition(plan.model, keys))), everyEntity),
   count: awaited((plan) => summarize(plan, 'count')),
   exists: awaited(exists),
   sum: awaited((plan, [field]) => summarize(plan, 'sum', field)),

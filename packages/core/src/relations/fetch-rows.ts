@@ -1,8 +1,8 @@
 import type { Route } from '../adapter/connection';
 import type { Row } from '../adapter/session';
-import type { Layout } from '../entities/layout';
-import { inList } from '../query/condition';
-import { bounded, type Operand } from '../query/plan';
+import type { Layout } from '../entities/hydration/layout';
+import { inList } from '../query/filters/condition';
+import { requiring, type Operand } from '../query/plan/plan';
 import { type Selection, selectStatement } from '../sql/select-sql';
 import { batchRanges, bytesOf } from '../support/batches';
 import type { MaybePromise } from '../support/objects';
@@ -57,7 +57,7 @@ export async function fetchByKeys(
             numbered: { operands, parameters: dialect.lists.bindNumbered(part, keySet.columns) },
           }
         : {
-            plan: bounded(plan, inList(model, operands, part)),
+            plan: requiring(plan, inList(model, operands, part)),
             layout,
             outputs: [...outputs, ...extra],
             perParent: operands,

@@ -1,9 +1,9 @@
 import type { Row } from '../adapter/session';
-import { matchKey } from '../entities/snapshot';
+import { matchKey } from '../entities/tracking/snapshot';
 import { type MatchKey, type Raw, type Scalar, ValueProblem } from '../fields/codec';
 import { baseTypeOf } from '../fields/field-type';
 import type { Column } from '../model/column';
-import { isTextual } from '../query/operands';
+import { isTextual } from '../query/plan/operands';
 
 /** Turns one column's raw value into another's parameter; `undefined` if that column cannot hold it. */
 export type KeyConversion = (raw: Raw) => Scalar | undefined;

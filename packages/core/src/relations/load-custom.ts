@@ -1,13 +1,13 @@
 import { types } from 'node:util';
-import { recordOfRow } from '../entities/hydrator';
+import { recordOfRow } from '../entities/hydration/hydrator';
 import { InvalidValueError } from '../errors';
 import { type CustomBranch, nameOf, type Relation } from '../model/relation';
-import { type Plan, revise } from '../query/plan';
+import { type Plan, revise } from '../query/plan/plan';
 import { describe } from '../support/messages';
 import { groupBy } from '../support/objects';
 import type { Untyped } from '../support/untyped';
 import { fromForeignRows } from './foreign-rows';
-import { type Build, type Found, type Parents, treeNode } from './tree-node';
+import { type Build, type Found, type Parents, loadNode } from './load-node';
 
 export async function loadCustom(
   branch: CustomBranch,
@@ -53,7 +53,7 @@ export function buildForeign(
 ): ReturnType<Build> {
   const { columns, toRows } = fromForeignRows(plan.model, given);
   const whole = columns.length === plan.model.selectable.length;
-  const node = treeNode(revise(plan, { selected: plan.selected ?? (whole ? undefined : columns) }), trail);
+  const node = loadNode(revise(plan, { selected: plan.selected ?? (whole ? undefined : columns) }), trail);
   return build(node, toRows(node.layout.columns));
 }
 

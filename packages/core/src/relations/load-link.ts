@@ -1,8 +1,8 @@
 import type { Route } from '../adapter/connection';
 import type { Row } from '../adapter/session';
-import { identityOf } from '../entities/snapshot';
+import { identityOf } from '../entities/tracking/snapshot';
 import type { Link, Pivot, Relation } from '../model/relation';
-import { conditionsOf, someCondition } from '../query/condition';
+import { conditionsOf, someCondition } from '../query/filters/condition';
 import {
   atMostOne,
   isCut,
@@ -12,11 +12,11 @@ import {
   revise,
   rowOperand,
   withTieBreakers,
-} from '../query/plan';
-import { applyScopes } from '../query/scopes';
+} from '../query/plan/plan';
+import { applyScopes } from '../query/scopes/scopes';
 import { fetchByKeys, isCollated, type Matches } from './fetch-rows';
 import { KeySet } from './key-set';
-import { type Build, type Found, type Parents, type Run, type TreeNode, treeNode } from './tree-node';
+import { type Build, type Found, type Parents, type LoadContext, type LoadNode, loadNode } from './load-node';
 
 /** Loads one link for all of its parents at once, and matches rows to them in linear time. */
 export async function loadLink(
@@ -24,7 +24,7 @@ export async function loadLink(
   given: Plan,
   parents: Parents,
   trail: readonly Relation[],
-  run: Run,
+  context: LoadContext,
   build: Build,
 ): Promise<Found> {
   const keySet = new KeySet(link.pivot?.ownerColumns ?? link.targetColumns);
@@ -37,14 +37,14 @@ export async function loadLink(
   if (keySet.size === 0) return { groups, keys };
 
   const plan = ordered(link, applyScopes(given));
-  const route = routeWithin(run.route, plan);
+  const route = routeWithin(context.route, plan);
   if (link.pivot && !needsJoin(plan)) {
-    const node = treeNode(revise(plan, { pivot: undefined }), trail, link.targetColumns);
-    await loadThroughPivot(link, plan.pivot as Plan, node, keySet, { ...run, route }, build, groups);
+    const node = loadNode(revise(plan, { pivot: undefined }), trail, link.targetColumns);
+    await loadThroughPivot(link, plan.pivot as Plan, node, keySet, { ...context, route }, build, groups);
     return { groups, keys };
   }
 
-  const node = treeNode(plan, trail, link.targetColumns);
+  const node = loadNode(plan, trail, link.targetColumns);
   const operands = keySet.columns.map(link.pivot ? pivotOperand : rowOperand);
   const matches = await fetchByKeys(node, operands, keySet, route);
   // With pivot values, each link is an instance of its own.
@@ -86,21 +86,21 @@ function needsJoin(plan: Plan): boolean {
 async function loadThroughPivot(
   link: Link,
   pivotPlan: Plan,
-  node: TreeNode,
+  node: LoadNode,
   owners: KeySet,
-  run: Run,
+  context: LoadContext,
   build: Build,
   groups: (unknown[] | undefined)[],
 ): Promise<void> {
   const { ownerColumns, targetColumns } = link.pivot as Pivot;
   const selection = { plan: revise(pivotPlan, { orders: [] }), outputs: targetColumns.map(rowOperand) };
-  const links = await fetchByKeys(selection, ownerColumns.map(rowOperand), owners, run.route);
+  const links = await fetchByKeys(selection, ownerColumns.map(rowOperand), owners, context.route);
   const targets = new KeySet(link.targetColumns);
   const targetOfLink = targets.addRows(links.rows, targetColumns, [...targetColumns.keys()]);
   if (targets.size === 0) return;
 
   const operands = link.targetColumns.map(rowOperand);
-  const matches = await fetchByKeys(node, operands, targets, run.route);
+  const matches = await fetchByKeys(node, operands, targets, context.route);
   const entities = await (isCollated(operands) ? buildOnce(node, matches, build) : build(node, matches.rows));
 
   // The links of each target as a chain of indexes, so that walking the targets keeps their order in every list.
@@ -118,7 +118,7 @@ async function loadThroughPivot(
 }
 
 /** One entity for each match, where a row that came several times is still one instance. */
-async function buildOnce(node: TreeNode, { rows }: Matches, build: Build): Promise<object[]> {
+async function buildOnce(node: LoadNode, { rows }: Matches, build: Build): Promise<object[]> {
   const { model } = node.plan;
   if (model.primaryKey.length === 0) return build(node, rows);
   const seen = new Map<unknown, number>();

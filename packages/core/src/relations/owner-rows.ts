@@ -1,11 +1,11 @@
 import type { Row } from '../adapter/session';
-import { encodeValue } from '../entities/changes';
-import { present, readValues } from '../entities/read-entity';
-import { indexedShape, rawOf } from '../entities/snapshot';
-import { trackerOf } from '../entities/tracker';
+import { encodeValue } from '../entities/tracking/changes';
+import { present, readValues } from '../entities/access/read-entity';
+import { indexedShape, rawOf } from '../entities/tracking/snapshot';
+import { trackerOf } from '../entities/tracking/tracker';
 import type { Column } from '../model/column';
 import type { Model } from '../model/model';
-import type { Parents } from './tree-node';
+import type { Parents } from './load-node';
 
 /** Some columns of an entity as they stand now, by `Column.index`; `undefined` where one is not set. */
 export function currentRow(model: Model, entity: object, columns: readonly Column[]): Row {

@@ -1,15 +1,15 @@
-import { indexedShape } from '../entities/snapshot';
+import { indexedShape } from '../entities/tracking/snapshot';
 import { InvalidQueryError } from '../errors';
 import type { Scalar } from '../fields/codec';
 import type { Column } from '../model/column';
 import type { Model } from '../model/model';
 import { type Link, nameOf, type Relation } from '../model/relation';
-import { compare, NEVER } from '../query/condition';
-import { blankPlan, bounded, pivotOperand, type Plan, rowOperand } from '../query/plan';
+import { compare, NEVER } from '../query/filters/condition';
+import { blankPlan, requiring, pivotOperand, type Plan, rowOperand } from '../query/plan/plan';
 import { keyConversion } from './key-set';
 import { currentRow, missingKey } from './owner-rows';
 import { appliesTo } from './tree';
-import { ownerColumnsOf } from './tree-node';
+import { ownerColumnsOf } from './load-node';
 
 export function linksOf(relation: Relation): Link[] {
   const links = relation.branches.filter((branch) => branch.holder !== 'custom');
@@ -45,11 +45,11 @@ export function relationPlan(model: Model, entity: object, relation: Relation): 
   const unset =
     link?.holder === 'owner' &&
     link.ownerColumns.some(({ index }) => row[index] === undefined || row[index] === null);
-  if (!link || unset) return bounded(plan, NEVER);
+  if (!link || unset) return requiring(plan, NEVER);
   const columns = link.pivot?.ownerColumns ?? link.targetColumns;
   const key = keyFor(model, entity, link.ownerColumns, columns);
   const operand = link.pivot ? pivotOperand : rowOperand;
   return key
-    ? bounded(plan, ...columns.map((column, index) => compare(operand(column), '=', key[index])))
-    : bounded(plan, NEVER);
+    ? requiring(plan, ...columns.map((column, index) => compare(operand(column), '=', key[index])))
+    : requiring(plan, NEVER);
 }

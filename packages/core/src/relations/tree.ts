@@ -1,47 +1,51 @@
 import type { Row } from '../adapter/session';
-import type { LoadedRelation } from '../entities/hydrator';
-import { hydrateKnown } from '../entities/identity-map';
+import type { LoadedRelation } from '../entities/hydration/hydrator';
+import { hydrateKnown } from '../entities/tracking/identity-map';
 import { familyHears, notify } from '../model/notify';
 import { type Branch, nameOf, type Relation } from '../model/relation';
-import type { Load, Plan } from '../query/plan';
+import type { Load, Plan } from '../query/plan/plan';
 import { quote } from '../support/messages';
 import type { MaybePromise } from '../support/objects';
 import { wrapList } from './collections';
 import { loadCustom } from './load-custom';
 import { loadLink } from './load-link';
-import type { Build, Parents, Run, TreeNode } from './tree-node';
+import type { Build, Parents, LoadContext, LoadNode } from './load-node';
 
 const LOADED = ['loaded'] as const;
 const NONE: readonly never[] = Object.freeze([]);
 
 /** Children are built before their parents, so that an immutable entity can be made whole. */
-export function buildEntities(node: TreeNode, rows: readonly Row[], run: Run): MaybePromise<object[]> {
+export function buildEntities(
+  node: LoadNode,
+  rows: readonly Row[],
+  context: LoadContext,
+): MaybePromise<object[]> {
   const { plan, layout, trail } = node;
   if (rows.length === 0) return [];
-  if (plan.loads.length === 0) return hydrate(node, rows, NONE, run);
+  if (plan.loads.length === 0) return hydrate(node, rows, NONE, context);
   const parents = { model: plan.model, rows, positions: layout.positions };
-  return loadRelations(plan.loads, parents, trail, run).then((relations) =>
-    hydrate(node, rows, relations, run),
+  return loadRelations(plan.loads, parents, trail, context).then((relations) =>
+    hydrate(node, rows, relations, context),
   );
 }
 
-export async function announceLoaded({ loaded }: Run): Promise<void> {
+export async function announceLoaded({ loaded }: LoadContext): Promise<void> {
   for (const [model, entities] of loaded) {
     for (const entity of entities) await notify(model.modelOf(entity), 'loaded', entity, () => ({}));
   }
 }
 
 function hydrate(
-  { plan: { model }, layout }: TreeNode,
+  { plan: { model }, layout }: LoadNode,
   rows: readonly Row[],
   relations: readonly LoadedRelation[],
-  run: Run,
+  context: LoadContext,
 ): object[] {
-  const shared = run.identityMap && !layout.partial && !layout.pivot && model.primaryKey.length > 0;
+  const shared = context.identityMap && !layout.partial && !layout.pivot && model.primaryKey.length > 0;
   const entities = shared
-    ? hydrateKnown(run.identityMap, layout, rows, relations)
+    ? hydrateKnown(context.identityMap, layout, rows, relations)
     : layout.hydrate(rows, relations);
-  if (familyHears(model, LOADED)) run.loaded.push([model, entities]);
+  if (familyHears(model, LOADED)) context.loaded.push([model, entities]);
   return entities;
 }
 
@@ -49,9 +53,9 @@ export async function loadRelations(
   loads: readonly Load[],
   parents: Parents,
   trail: readonly Relation[],
-  run: Run,
+  context: LoadContext,
 ): Promise<LoadedRelation[]> {
-  const build: Build = (node, rows) => buildEntities(node, rows, run);
+  const build: Build = (node, rows) => buildEntities(node, rows, context);
   const results: LoadedRelation[] = [];
   for (const { relation, subqueries } of loads) {
     const { rows } = parents;
@@ -66,7 +70,7 @@ export async function loadRelations(
       const below = [...trail, relation];
       const { groups, keys } = await (branch.holder === 'custom'
         ? loadCustom(branch, plan, own, below, build)
-        : loadLink(branch, plan as Plan, own, below, run, build));
+        : loadLink(branch, plan as Plan, own, below, context, build));
 
       for (let index = 0; index < keys.length; index++) {
         const place = places ? places[index] : index;

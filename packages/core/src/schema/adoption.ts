@@ -2,11 +2,11 @@ import type { Connection } from '../adapter/connection';
 import type { FieldOptions } from '../definition/field-options';
 import { type BuiltInSpec, ValueProblem } from '../fields/codec';
 import { createCodec } from '../fields/create-codec';
-import { schemaDialectOf } from './dialects';
-import { integerRange } from './integer-ranges';
-import { HISTORY_TABLE } from './names';
+import { schemaDialectOf } from './dialects/dialects';
+import { integerRange } from './model/integer-ranges';
+import { HISTORY_TABLE } from './model/names';
 import { withSession } from './session';
-import { sameSet, type Table, type TableColumn, type TableRule } from './table';
+import { sameSet, type Table, type TableColumn, type TableRule } from './model/table';
 
 /** `defaultSql` stands in for a `default` that is an expression. */
 export type AdoptedField = FieldOptions & BuiltInSpec & { readonly defaultSql?: string };

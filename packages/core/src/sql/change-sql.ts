@@ -1,13 +1,13 @@
 import { sql } from 'kysely';
-import type { Sql } from '../adapter/dialect';
-import { assignmentList, rowOf, tableSql } from '../adapter/sql-fragments';
+import type { Sql } from '../adapter/dialects/dialect';
+import { assignmentList, rowOf, tableSql } from '../adapter/dialects/sql-fragments';
 import type { Scalar } from '../fields/codec';
 import type { Column } from '../model/column';
-import { type Condition, conditionsOf, someCondition } from '../query/condition';
-import { isCut, type Plan, revise, rowOperand, withTieBreakers } from '../query/plan';
+import { type Condition, conditionsOf, someCondition } from '../query/filters/condition';
+import { isCut, type Plan, revise, rowOperand, withTieBreakers } from '../query/plan/plan';
 import { ConditionSql } from './condition-sql';
-import { selectSql, shapeSelection } from './select-sql';
-import { type Bindings, Shape } from './shape';
+import { selectSql, keySelection } from './select-sql';
+import { type Bindings, StatementKey } from './statement-key';
 import type { BoundStatement } from './statement-cache';
 import { TableScope } from './table-scope';
 
@@ -18,14 +18,14 @@ export type Assignment =
 /** An UPDATE of the rows that a scoped plan selects; without assignments, a DELETE. */
 export function changeStatement(plan: Plan, assignments: readonly Assignment[]): BoundStatement {
   const { model } = plan;
-  const shape = new Shape(['change']);
+  const key = new StatementKey(['change']);
   const params = assignments.map(({ column, kind, value }) => {
-    shape.add(kind, column.id);
-    if (kind === 'raw') shape.handWritten();
-    return shape.param(value);
+    key.add(kind, column.id);
+    if (kind === 'raw') key.handWritten();
+    return key.param(value);
   });
-  const where = shapeFilter(shape, plan);
-  return shape.bind(model.connection, (bindings) => {
+  const where = keyFilter(key, plan);
+  return key.bind(model.connection, (bindings) => {
     const table = tableSql(model.table);
     if (assignments.length === 0) return { sql: sql`delete from ${table}${where(bindings)}`, writes: true };
     const { expressions } = model.connection.dialect;
@@ -45,7 +45,7 @@ function isLongCompositeList(condition: Condition): boolean {
 }
 
 /** A limit, a join or a lock cannot be written on an UPDATE everywhere, so such rows are picked by key in a subquery. */
-function shapeFilter(shape: Shape, plan: Plan): (bindings: Bindings) => Sql {
+function keyFilter(key: StatementKey, plan: Plan): (bindings: Bindings) => Sql {
   const { model } = plan;
   const level = (bindings: Bindings): ConditionSql =>
     new ConditionSql(bindings, new TableScope({ model, pivot: undefined }));
@@ -59,19 +59,19 @@ function shapeFilter(shape: Shape, plan: Plan): (bindings: Bindings) => Sql {
   const slow = slowKeyLists && someCondition(conditionsOf(plan), isLongCompositeList);
   const direct = !plan.pivot && !slow && (!hasSubquery || readsOwnTable);
   if (direct && !isCut(plan) && !plan.lock) {
-    shape.source(plan);
+    key.source(plan);
     return (bindings) => level(bindings).where(plan);
   }
-  shape.add(direct ? 'by key, checked again' : 'by key');
-  const key = model.primaryKey.map(rowOperand);
+  key.add(direct ? 'by key, checked again' : 'by key');
+  const primaryKey = model.primaryKey.map(rowOperand);
   // The limit also keeps MySQL from merging the derived table back into the statement.
-  const picked = shapeSelection(shape, {
+  const picked = keySelection(key, {
     plan: withTieBreakers(revise(plan, { limit: plan.limit ?? Number.MAX_SAFE_INTEGER })),
-    outputs: key,
+    outputs: primaryKey,
   });
   return (bindings) => {
     const outer = level(bindings);
-    const isPicked = sql`${rowOf(key.map((part) => outer.value(part)))} in (select * from (${selectSql(bindings, picked, true)}) as holloway_picked)`;
+    const isPicked = sql`${rowOf(primaryKey.map((part) => outer.value(part)))} in (select * from (${selectSql(bindings, picked, true)}) as holloway_picked)`;
     // Checked again on the row itself, in case another transaction changed it after it was picked.
     return direct ? outer.where(plan, isPicked) : sql` where ${isPicked}`;
   };

@@ -1,14 +1,19 @@
 import { sql } from 'kysely';
-import type { ExpressionSyntax, JsonScalarType, KeyColumns, Sql, Summary } from '../adapter/dialect';
-import { allOf, direction } from '../adapter/sql-fragments';
+import type { ExpressionSyntax, JsonScalarType, KeyColumns, Sql, Summary } from '../adapter/dialects/dialect';
+import { allOf, direction } from '../adapter/dialects/sql-fragments';
 import { InvalidQueryError } from '../errors';
 import type { Column } from '../model/column';
 import { type Branch, type CustomBranch, type Link, nameOf, type Pivot } from '../model/relation';
-import { type Condition, conditionsOf, type SqlComparison, type TestCondition } from '../query/condition';
-import { isNumeric, isTextual } from '../query/operands';
-import { type Aggregate, type Operand, type Plan, type Subquery, withTieBreakers } from '../query/plan';
+import {
+  type Condition,
+  conditionsOf,
+  type SqlComparison,
+  type TestCondition,
+} from '../query/filters/condition';
+import { isNumeric, isTextual } from '../query/plan/operands';
+import { type Aggregate, type Operand, type Plan, type Subquery, withTieBreakers } from '../query/plan/plan';
 import { isSqlExpression } from '../support/sql-expression';
-import type { Bindings } from './shape';
+import type { Bindings } from './statement-key';
 import { TableScope } from './table-scope';
 
 const LONGEST_CHAIN = 32;

@@ -1,13 +1,20 @@
 import { sql } from 'kysely';
-import type { Sql } from '../adapter/dialect';
+import type { Sql } from '../adapter/dialects/dialect';
 import type { Row } from '../adapter/session';
-import { allOf, assignmentList, columnList, flatten, tableSql, resultOf } from '../adapter/sql-fragments';
+import {
+  allOf,
+  assignmentList,
+  columnList,
+  flatten,
+  tableSql,
+  resultOf,
+} from '../adapter/dialects/sql-fragments';
 import type { Column } from '../model/column';
 import type { Model } from '../model/model';
-import type { Plan } from '../query/plan';
+import type { Plan } from '../query/plan/plan';
 import type { Token } from '../support/token-cache';
 import { ConditionSql } from './condition-sql';
-import { type Bindings, Shape } from './shape';
+import { type Bindings, StatementKey } from './statement-key';
 import { bindStatement, type BoundStatement, type Draft } from './statement-cache';
 import { TableScope } from './table-scope';
 
@@ -42,25 +49,25 @@ export function insertStatement(model: Model, insert: Insert): BoundStatement {
     : uniform
       ? flatten(rows)
       : flatten(rows).filter((value) => value !== undefined);
-  const key = ['insert', model.id, ...idsOf(columns), ...idsOf(returning), inBulk ? 'bulk' : rows.length];
+  const tokens = ['insert', model.id, ...idsOf(columns), ...idsOf(returning), inBulk ? 'bulk' : rows.length];
   const source = (slots: readonly Sql[]): Sql =>
     inBulk ? inBulk.source(model.table, columns, slots) : valuesSql(rows, slots);
   if (!conflict)
-    return bindStatement(connection, uniform ? key : undefined, values, (slots) =>
+    return bindStatement(connection, uniform ? tokens : undefined, values, (slots) =>
       insertDraft(model, insert, source(slots)),
     );
 
-  const shape = new Shape([
-    ...key,
+  const key = new StatementKey([
+    ...tokens,
     ...idsOf(conflict.by),
     ...idsOf(conflict.updated),
     ...idsOf(conflict.stamped.map(([column]) => column)),
   ]);
-  if (!uniform) shape.handWritten();
-  const params = values.map((value) => shape.param(value));
-  const stamps = conflict.stamped.map(([, value]) => shape.param(value));
-  shape.source(conflict.guard);
-  return shape.bind(connection, (bindings) =>
+  if (!uniform) key.handWritten();
+  const params = values.map((value) => key.param(value));
+  const stamps = conflict.stamped.map(([, value]) => key.param(value));
+  key.source(conflict.guard);
+  return key.bind(connection, (bindings) =>
     insertDraft(
       model,
       insert,

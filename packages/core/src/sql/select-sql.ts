@@ -1,13 +1,13 @@
 import { sql } from 'kysely';
-import type { Sql, Summary } from '../adapter/dialect';
-import { resultOf } from '../adapter/sql-fragments';
-import type { Layout } from '../entities/layout';
+import type { Sql, Summary } from '../adapter/dialects/dialect';
+import { resultOf } from '../adapter/dialects/sql-fragments';
+import type { Layout } from '../entities/hydration/layout';
 import { InvalidQueryError } from '../errors';
 import type { Column } from '../model/column';
-import type { Param } from '../query/condition';
-import { isCut, type Operand, pivotOperand, type Plan, revise, rowOperand } from '../query/plan';
+import type { Param } from '../query/filters/condition';
+import { isCut, type Operand, pivotOperand, type Plan, revise, rowOperand } from '../query/plan/plan';
 import { ConditionSql } from './condition-sql';
-import { type Bindings, Shape } from './shape';
+import { type Bindings, StatementKey } from './statement-key';
 import type { BoundStatement } from './statement-cache';
 import { TableScope } from './table-scope';
 
@@ -26,28 +26,28 @@ export interface Selection {
   readonly perParent?: readonly Operand[];
 }
 
-/** A selection with its values collected by a `Shape`. */
-export interface ShapedSelection extends Selection {
+/** A selection with its values collected by a `StatementKey`. */
+export interface KeyedSelection extends Selection {
   readonly keys: readonly Param[];
   readonly skipped: Param | undefined;
 }
 
-export function shapeSelection(shape: Shape, selection: Selection): ShapedSelection {
+export function keySelection(key: StatementKey, selection: Selection): KeyedSelection {
   const { plan, layout, outputs, numbered, perParent } = selection;
   if (layout) {
-    shape.add('l', layout.id);
-    for (const aggregate of plan.aggregates) shape.operand(aggregate);
+    key.add('l', layout.id);
+    for (const aggregate of plan.aggregates) key.operand(aggregate);
   }
-  if (outputs) for (const output of outputs) shape.operand(output);
-  shape.source(plan);
-  shape.orders(plan);
-  if (numbered) shape.add('n', numbered.parameters.length);
-  if (perParent) shape.add('each');
+  if (outputs) for (const output of outputs) key.operand(output);
+  key.source(plan);
+  key.orders(plan);
+  if (numbered) key.add('n', numbered.parameters.length);
+  if (perParent) key.add('each');
   if (numbered ?? perParent)
-    for (const operand of numbered?.operands ?? perParent ?? []) shape.operand(operand);
-  if (isCut(plan)) shape.add(plan.offset ? 'skip' : 'cut', plan.limit ?? -1);
-  if (plan.lock) shape.add(plan.lock.shared ? 'share' : 'lock', plan.lock.wait);
-  const keys = numbered ? numbered.parameters.map((value) => shape.param(value)) : [];
+    for (const operand of numbered?.operands ?? perParent ?? []) key.operand(operand);
+  if (isCut(plan)) key.add(plan.offset ? 'skip' : 'cut', plan.limit ?? -1);
+  if (plan.lock) key.add(plan.lock.shared ? 'share' : 'lock', plan.lock.wait);
+  const keys = numbered ? numbered.parameters.map((value) => key.param(value)) : [];
   return {
     plan,
     layout,
@@ -55,17 +55,17 @@ export function shapeSelection(shape: Shape, selection: Selection): ShapedSelect
     numbered,
     perParent,
     keys,
-    skipped: plan.offset ? shape.param(plan.offset) : undefined,
+    skipped: plan.offset ? key.param(plan.offset) : undefined,
   };
 }
 
 export function selectStatement(selection: Selection): BoundStatement {
-  const shape = new Shape(['select']);
-  const shaped = shapeSelection(shape, selection);
-  return shape.bind(selection.plan.model.connection, (bindings) => ({
-    sql: selectSql(bindings, shaped),
+  const key = new StatementKey(['select']);
+  const keyed = keySelection(key, selection);
+  return key.bind(selection.plan.model.connection, (bindings) => ({
+    sql: selectSql(bindings, keyed),
     writes: false,
-    returns: operandsOf(shaped).map(({ column }) => column),
+    returns: operandsOf(keyed).map(({ column }) => column),
     oneRow: selection.plan.limit === 1 && !selection.perParent,
   }));
 }
@@ -78,18 +78,18 @@ export function summaryStatement(
   result: Column,
 ): BoundStatement {
   const nested = isCut(plan) || plan.lock !== undefined;
-  const shape = new Shape([summary]);
-  const shaped = shapeSelection(shape, {
+  const key = new StatementKey([summary]);
+  const keyed = keySelection(key, {
     plan: isCut(plan) ? plan : revise(plan, { orders: [] }),
     outputs: of ? [of] : [],
   });
-  return shape.bind(plan.model.connection, (bindings) => {
+  return key.bind(plan.model.connection, (bindings) => {
     const level = new ConditionSql(bindings, new TableScope(plan));
     const value = of && (nested ? sql.id('c0') : level.value(of));
     const output =
       summary === 'count' ? sql`count(*)` : level.summarize(summary, value as Sql, (of as Operand).column);
     const source = nested
-      ? sql`(${selectSql(bindings, shaped, true)}) as ${sql.id(ROWS)}`
+      ? sql`(${selectSql(bindings, keyed, true)}) as ${sql.id(ROWS)}`
       : sql`${level.from(plan)}${level.where(plan)}`;
     return { sql: sql`select ${output} from ${source}`, writes: false, returns: [result] };
   });
@@ -106,7 +106,7 @@ function operandsOf({ plan, layout, outputs = [] }: Selection): Operand[] {
 }
 
 /** `named` calls the outputs c0, c1 and so on, for use as a derived table. */
-export function selectSql(bindings: Bindings, selection: ShapedSelection, named = false): Sql {
+export function selectSql(bindings: Bindings, selection: KeyedSelection, named = false): Sql {
   const { plan, numbered, perParent, keys, skipped } = selection;
   const { expressions, lists } = bindings.connection.dialect;
   const level = new ConditionSql(bindings, new TableScope(plan));

@@ -1,7 +1,7 @@
 import { type RawBuilder, sql } from 'kysely';
 import type { Connection } from '../adapter/connection';
-import type { Sql } from '../adapter/dialect';
-import { checkParameterCount, toRawParameter } from '../adapter/raw-parameters';
+import type { Sql } from '../adapter/dialects/dialect';
+import { checkParameterCount, toRawParameter } from '../adapter/kysely/raw-parameters';
 import type { Statement } from '../adapter/session';
 import type { Column } from '../model/column';
 import { memoize } from '../support/memoize';

@@ -1,8 +1,8 @@
 import { sql } from 'kysely';
-import type { Sql, TableName } from '../adapter/dialect';
-import { tableSql } from '../adapter/sql-fragments';
+import type { Sql, TableName } from '../adapter/dialects/dialect';
+import { tableSql } from '../adapter/dialects/sql-fragments';
 import type { Column } from '../model/column';
-import type { Plan } from '../query/plan';
+import type { Plan } from '../query/plan/plan';
 
 /** The names by which one level of a statement refers to its table and its pivot. */
 export class TableScope {

@@ -1,8 +1,8 @@
 import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { ConnectionError } from '@holloway/core';
-import { parseServerUrl } from '../../src/adapter/server-url';
-import { sqliteEndpoint } from '../../src/adapter/sqlite/endpoint';
+import { parseServerUrl } from '../../src/adapter/config/server-url';
+import { sqliteEndpoint } from '../../src/adapter/dialects/sqlite/endpoint';
 
 // These tests call the parsers alone, so that none of their URLs is ever connected to.
 const sqlitePath = (url: string) => sqliteEndpoint(url, { url }, 1).label.replace('SQLite at ', '');

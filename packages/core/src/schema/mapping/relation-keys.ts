@@ -2,7 +2,7 @@ import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
 import type { Link } from '../../model/relation';
 import type { Catalog } from '../../registry/catalog';
-import type { ReferentialAction } from '../table';
+import type { ReferentialAction } from '../model/table';
 
 /** Columns of `holder` that point at another table's rows. */
 export interface RelationKey {

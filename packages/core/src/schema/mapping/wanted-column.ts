@@ -5,7 +5,7 @@ import { baseTypeOf } from '../../fields/field-type';
 import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
 import { isSqlExpression } from '../../support/sql-expression';
-import type { ColumnTypes } from '../schema-dialect';
+import type { ColumnTypes } from '../dialects/schema-dialect';
 import type { WantedColumn } from './wanted';
 
 export function wantedColumn(model: Model, source: Column, types: ColumnTypes): WantedColumn {

@@ -1,12 +1,12 @@
 import type { Connection } from '../../adapter/connection';
-import type { TableName } from '../../adapter/dialect';
+import type { TableName } from '../../adapter/dialects/dialect';
 import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
 import type { Catalog } from '../../registry/catalog';
 import { groupBy } from '../../support/objects';
-import { keepsValues } from '../data-loss';
-import type { SchemaDialect } from '../schema-dialect';
-import { type Snapshot, tableKey } from '../table';
+import { keepsValues } from '../sync/data-loss';
+import type { SchemaDialect } from '../dialects/schema-dialect';
+import { type Snapshot, tableKey } from '../model/table';
 import { type RelationKey, relationKeys } from './relation-keys';
 import type { Counter, WantedColumn, WantedForeignKey, WantedIndex, WantedTable } from './wanted';
 import { wantedColumn } from './wanted-column';

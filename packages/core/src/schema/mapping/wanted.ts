@@ -1,7 +1,7 @@
-import type { TableName } from '../../adapter/dialect';
+import type { TableName } from '../../adapter/dialects/dialect';
 import type { BuiltInSpec } from '../../fields/codec';
 import type { Column } from '../../model/column';
-import type { ForeignKey, Table, TableColumn, TableIndex } from '../table';
+import type { ForeignKey, Table, TableColumn, TableIndex } from '../model/table';
 
 export interface WantedColumn extends TableColumn {
   readonly spec: BuiltInSpec;

@@ -1,5 +1,5 @@
 import { DEFAULT_CONNECTION } from '../../definition/build-definition';
-import { lacksValues } from '../operation';
+import { lacksValues } from '../model/operation';
 import { toChange } from '../planning/describe-change';
 import { connectionNamed, planSteps, type SchemaSource } from '../planning/plan';
 import { withSession } from '../session';

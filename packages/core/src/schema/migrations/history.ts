@@ -1,9 +1,9 @@
 import type { BuiltInSpec } from '../../fields/codec';
 import { instantCodec } from '../../fields/instants';
-import { schemaDialectOf } from '../dialects';
-import type { SchemaDialect } from '../schema-dialect';
+import { schemaDialectOf } from '../dialects/dialects';
+import type { SchemaDialect } from '../dialects/schema-dialect';
 import type { SchemaSession } from '../session';
-import type { Table, TableColumn } from '../table';
+import type { Table, TableColumn } from '../model/table';
 
 export interface AppliedMigration {
   readonly name: string;

@@ -1,7 +1,7 @@
-import type { Names } from '../names';
-import type { SchemaDialect } from '../schema-dialect';
+import type { Names } from '../model/names';
+import type { SchemaDialect } from '../dialects/schema-dialect';
 import type { SchemaSession } from '../session';
-import type { Snapshot } from '../table';
+import type { Snapshot } from '../model/table';
 
 /** What the comparison of one connection works with. */
 export interface DiffContext {

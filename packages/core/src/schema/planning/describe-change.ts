@@ -1,5 +1,5 @@
-import { changesType, fillsNulls, type Operation, type Step } from '../operation';
-import { columnsOf, type TableColumn, tableLabel } from '../table';
+import { changesType, fillsNulls, type Operation, type Step } from '../model/operation';
+import { columnsOf, type TableColumn, tableLabel } from '../model/table';
 import type { SchemaChange } from '../types';
 
 export function toChange(connection: string, { operation, sql }: Step): SchemaChange {

@@ -1,9 +1,9 @@
 import { InvalidValueError } from '../../errors';
-import { keepsValues } from '../data-loss';
+import { keepsValues } from '../sync/data-loss';
 import type { WantedColumn, WantedTable } from '../mapping/wanted';
-import { changesType, fillsNulls, type Operation } from '../operation';
-import { type ColumnTypes, foldColumn, type NativeType } from '../schema-dialect';
-import { sameSet, type Table, type TableColumn } from '../table';
+import { changesType, fillsNulls, type Operation } from '../model/operation';
+import { type ColumnTypes, foldColumn, type NativeType } from '../dialects/schema-dialect';
+import { sameSet, type Table, type TableColumn } from '../model/table';
 import type { DiffContext } from './context';
 import { pairColumns } from './pair-columns';
 

@@ -1,7 +1,15 @@
 import type { WantedForeignKey, WantedTable } from '../mapping/wanted';
-import { FOREIGN_KEY_SUFFIX } from '../names';
-import type { Operation } from '../operation';
-import { columnsOf, findTable, type ForeignKey, sameSet, startsWith, type Table, tableKey } from '../table';
+import { FOREIGN_KEY_SUFFIX } from '../model/names';
+import type { Operation } from '../model/operation';
+import {
+  columnsOf,
+  findTable,
+  type ForeignKey,
+  sameSet,
+  startsWith,
+  type Table,
+  tableKey,
+} from '../model/table';
 import type { DiffContext } from './context';
 import type { ColumnDiff } from './diff-columns';
 import type { IndexDiff } from './diff-indexes';

@@ -9,7 +9,7 @@ import {
   type Table,
   type TableIndex,
   tableLabel,
-} from '../table';
+} from '../model/table';
 import type { DiffContext } from './context';
 import type { ColumnDiff } from './diff-columns';
 

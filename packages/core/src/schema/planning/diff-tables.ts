@@ -1,6 +1,6 @@
 import type { WantedTable } from '../mapping/wanted';
-import type { Operation, OperationOf, TableSettings } from '../operation';
-import { findTable, type Table, tableKey } from '../table';
+import type { Operation, OperationOf, TableSettings } from '../model/operation';
+import { findTable, type Table, tableKey } from '../model/table';
 import type { DiffContext } from './context';
 import { diffColumns } from './diff-columns';
 import { diffForeignKeys, type TableDiff } from './diff-foreign-keys';

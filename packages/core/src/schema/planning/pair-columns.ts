@@ -1,6 +1,6 @@
 import { SchemaError } from '../../errors';
 import type { WantedColumn, WantedTable } from '../mapping/wanted';
-import { type Table, type TableColumn, tableLabel } from '../table';
+import { type Table, type TableColumn, tableLabel } from '../model/table';
 
 export interface ColumnMatcher {
   fold(name: string): string;

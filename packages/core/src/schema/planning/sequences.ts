@@ -1,10 +1,10 @@
 import type { Connection } from '../../adapter/connection';
-import { schemaDialectOf } from '../dialects';
+import { schemaDialectOf } from '../dialects/dialects';
 import type { Counter, WantedTable } from '../mapping/wanted';
-import type { Operation, SeedSource } from '../operation';
-import { foldColumn } from '../schema-dialect';
+import type { Operation, SeedSource } from '../model/operation';
+import { foldColumn } from '../dialects/schema-dialect';
 import { withSession } from '../session';
-import { findTable, tableKey } from '../table';
+import { findTable, tableKey } from '../model/table';
 import type { DiffContext } from './context';
 
 /** Gives each sequence that is new, or has lost its row, a value above every key in use. */

@@ -1,0 +1,171 @@
+import type { Expression, Dialect as KyselyDialect } from 'kysely';
+import type { Scalar, ValueKind, ValueSpec, ValueSupport } from '../../fields/codec';
+import type { ConnectionOptions } from '../config/connection-options';
+import type { Failure } from '../failure';
+import type { Session } from '../session';
+
+export type Sql = Expression<unknown>;
+
+export interface TableName {
+  readonly name: string;
+  readonly schema?: string;
+}
+
+/** As much of a mapped column as a dialect needs. */
+export interface SqlColumn {
+  readonly column: string;
+  readonly kind: ValueKind;
+  readonly field: ValueSpec;
+}
+
+/** How much a transaction sees of concurrent ones, by SQL's names. */
+export type IsolationLevel = 'read uncommitted' | 'read committed' | 'repeatable read' | 'serializable';
+
+export interface RowLock {
+  readonly shared: boolean;
+  readonly wait: 'wait' | 'skip locked' | 'nowait';
+}
+
+/** Literal text, or a wildcard for any text (`%`) or one character (`_`). */
+export type PatternPart = { readonly text: string } | '%' | '_';
+
+export type JsonScalarType = 'string' | 'number' | 'boolean';
+/** A JSON path, and then each start of it that the index 0 follows. */
+export type JsonPathSql = readonly Sql[];
+export type Summary = 'sum' | 'avg' | 'min' | 'max';
+
+/** The expressions that each database spells, or gets right, in its own way. */
+export interface ExpressionSyntax {
+  /** A column as it must be written for comparing and ordering to follow its values. */
+  comparable(reference: Sql, column: SqlColumn): Sql;
+  /** A parameter as it must be written to be compared with `comparable`. */
+  operand(parameter: Sql, column: SqlColumn): Sql;
+  /** NULL sorts as the smallest value. */
+  order(expression: Sql, descending: boolean, column: SqlColumn & { readonly nullable: boolean }): Sql;
+  pattern(parts: readonly PatternPart[], caseInsensitive: boolean): string;
+  like(reference: Sql, pattern: Sql, caseInsensitive: boolean): Sql;
+  asText(reference: Sql): Sql;
+  /** The value at a JSON path if it is of that type, else NULL. Booleans are the text 'true' and 'false'. */
+  jsonValue(reference: Sql, path: JsonPathSql, type: JsonScalarType): Sql;
+  /** True where the path is missing or holds null. */
+  jsonIsNull(reference: Sql, path: JsonPathSql): Sql;
+  /** `item` is JSON text for a JSON column, `,item,` for a list, and the item itself for a native array. */
+  arrayContains(reference: Sql, item: Sql, column: SqlColumn): Sql;
+  summarize(summary: Summary, reference: Sql, column: SqlColumn): Sql;
+  /** The exact sum of a numeric column and a parameter. */
+  add(reference: Sql, amount: Sql, column: SqlColumn): Sql;
+  /** `table` is the alias whose rows are locked. */
+  lock(lock: RowLock, table: string): Sql | undefined;
+}
+
+/** Keys as one list for each column. */
+export type KeyLists = readonly (readonly Scalar[])[];
+
+export interface KeyColumns {
+  readonly table: TableName;
+  readonly columns: readonly SqlColumn[];
+  readonly references: readonly Sql[];
+}
+
+/** Lists travel in a fixed number of parameters, so one statement serves every length. */
+export interface ListSyntax {
+  bind(lists: KeyLists, columns: readonly SqlColumn[]): unknown[];
+  contains(keys: KeyColumns, parameters: readonly Sql[]): Sql;
+  bindNumbered(lists: KeyLists, columns: readonly SqlColumn[]): unknown[];
+  /** A table to join under `alias`, whose column `holloway_n` is the position of the key that a row equals. */
+  numbered(keys: KeyColumns, parameters: readonly Sql[], alias: string): { table: Sql; on: Sql };
+}
+
+export type Rows = readonly (readonly unknown[])[];
+
+/** Many new rows in one statement whose text does not depend on their number. */
+export interface BulkInsert {
+  supports(columns: readonly SqlColumn[]): boolean;
+  bind(rows: Rows): unknown[];
+  /** What follows the column list of an INSERT. */
+  source(table: TableName, columns: readonly SqlColumn[], parameters: readonly Sql[]): Sql;
+}
+
+/** Many rows changed by one statement. Each row holds the values of `assigned`, then those of `matched`. */
+export interface BulkUpdate {
+  /** Whether one statement would match and assign these rows exactly. Without `assigned`, whether a key list would match them. */
+  supports(assigned: readonly SqlColumn[], matched: readonly SqlColumn[], rows: Rows): boolean;
+  /** The most values that one statement should carry. */
+  readonly mostValues: number;
+  bind(rows: Rows): unknown[];
+  statement(
+    table: TableName,
+    assigned: readonly SqlColumn[],
+    matched: readonly SqlColumn[],
+    parameters: readonly Sql[],
+  ): Sql;
+}
+
+export interface ConflictUpdate {
+  readonly table: TableName;
+  readonly by: readonly string[];
+  readonly assignments: readonly (readonly [column: string, value: Sql])[];
+  /** The existing row must meet this, or it is left alone: it is then missing from RETURNING, or the statement fails. */
+  readonly guard: Sql | undefined;
+}
+
+export interface WriteSyntax {
+  readonly bulkInsert?: BulkInsert;
+  readonly bulkUpdate: BulkUpdate;
+  /** The most values that one INSERT should carry. */
+  readonly valuesPerInsert: number;
+  /** DEFAULT is allowed in VALUES. */
+  readonly defaultKeyword: boolean;
+  /** An UPDATE or a DELETE may have a subquery on its own table. */
+  readonly readsOwnTable: boolean;
+  /** An UPDATE or a DELETE takes seconds to plan a long list of composite keys. `bulkUpdate` then deletes too, given no `assigned`. */
+  readonly slowKeyLists?: boolean;
+  /** Present where INSERT has no RETURNING, and keys must be worked out from the first one. */
+  readonly generatedKeys?: { readonly consecutive: boolean; readonly stepQuery: string };
+  /**
+   * Present where RETURNING costs more than the insert itself. The query gives 1 if the rows of an INSERT are sure
+   * to take consecutive values of the column, ending at `insertId`. It pays to ask from `fewestRows` on.
+   */
+  readonly keysInRun?: { readonly fewestRows: number; query(table: TableName, column: string): Sql };
+  /** What RETURNING gives in place of the generated key, for a kind of table that has not chosen it yet. */
+  readonly standInKey?: number;
+  /** An expression for RETURNING that moves the key generator past an explicit key, where that does not happen by itself. */
+  advanceGenerator?(table: TableName, column: string): Sql;
+  proposed(column: string): Sql;
+  onConflict(update: ConflictUpdate): Sql;
+}
+
+/** Everything that differs between databases. Other folders ask it for a capability, never for its name. */
+export interface Dialect extends Omit<KyselyDialect, 'createDriver'> {
+  readonly name: 'postgres' | 'mysql' | 'sqlite';
+  readonly values: ValueSupport;
+  readonly expressions: ExpressionSyntax;
+  readonly lists: ListSyntax;
+  readonly writes: WriteSyntax;
+  /** The bytes of values that one statement may carry. */
+  readonly statementBytes: number;
+  readonly maxParameters: number;
+  /** After an error, a transaction takes nothing but a rollback. */
+  readonly errorsAbortTransaction: boolean;
+  /** Matches the statements that would commit an open transaction as a side effect. */
+  readonly implicitCommit?: RegExp;
+  begin(isolation: IsolationLevel | undefined, readOnly: boolean): string[];
+  /** Converts a value in hand-written SQL; `undefined` if the database cannot take it. */
+  rawParameter(value: NonNullable<unknown>): unknown;
+}
+
+/** One database, as its URL names it. */
+export interface Endpoint {
+  readonly system: 'postgresql' | 'mysql' | 'sqlite';
+  /** Names it in errors, without credentials. */
+  readonly label: string;
+  readonly secret?: string;
+  /** There can be only one session, and it stays open. */
+  readonly singleSession: boolean;
+  open(): Promise<Session>;
+  /** The dialect of the server that a session of this endpoint reached. */
+  describe(session: Session): Dialect;
+  classify(error: unknown): Failure;
+}
+
+export type EndpointFactory = (url: string, options: ConnectionOptions, connectTimeoutMs: number) => Endpoint;

@@ -1,0 +1,212 @@
+import { AsyncResource } from 'node:async_hooks';
+import { ConnectionError } from '../../errors';
+import { messageOf } from '../../support/messages';
+import type { MaybePromise } from '../../support/objects';
+import type { PoolOptions } from '../config/connection-options';
+import type { Endpoint } from '../dialects/dialect';
+import type { Session } from '../session';
+
+interface Waiter {
+  resolve(session: Session): void;
+  reject(error: Error): void;
+  readonly deadline: number;
+}
+
+/** How long a server has to answer a goodbye. */
+const GOODBYE_MS = 1000;
+
+/**
+ * One pool serves the three drivers: mysql2's has no acquire timeout, pg's hands out killed clients,
+ * and on SQLite a pool of one is the queue in which callers wait their turn.
+ */
+export class Pool {
+  readonly #max: number;
+  readonly #sessions = new Set<Session>();
+  /** The most recently used is last, so the spare ones at the front grow idle. */
+  readonly #idle: Session[] = [];
+  /** In use now, and not to be used again. */
+  readonly #retired = new Set<Session>();
+  readonly #waiters = new Set<Waiter>();
+  /** A socket keeps the async context that opened it, and with that a request's entities. */
+  readonly #open = AsyncResource.bind(() => this.endpoint.open());
+  readonly #sweeper: NodeJS.Timeout | undefined;
+  #deadlineTimer: NodeJS.Timeout | undefined;
+  #fewestIdle = 0;
+  #opening = 0;
+  #closing: Promise<void> | undefined;
+  #onQuiet: (() => void) | undefined;
+  #closed = false;
+
+  constructor(
+    private readonly endpoint: Endpoint,
+    private readonly options: Required<PoolOptions>,
+  ) {
+    this.#max = endpoint.singleSession ? 1 : options.max;
+    if (!endpoint.singleSession)
+      this.#sweeper = setInterval(() => this.#closeSpare(), options.idleTimeoutMs).unref();
+  }
+
+  get closing(): boolean {
+    return this.#closing !== undefined;
+  }
+
+  acquire(): MaybePromise<Session> {
+    if (this.#closing) throw this.#closedError();
+    for (let session = this.#idle.pop(); session; session = this.#idle.pop()) {
+      this.#fewestIdle = Math.min(this.#fewestIdle, this.#idle.length);
+      if (session.alive) return session;
+      this.#discard(session);
+    }
+    return new Promise<Session>((resolve, reject) => {
+      this.#waiters.add({ resolve, reject, deadline: performance.now() + this.options.acquireTimeoutMs });
+      this.#watchDeadlines();
+      this.#grow();
+    });
+  }
+
+  release(session: Session): void {
+    if (
+      !session.alive ||
+      session.worn ||
+      this.#closed ||
+      (this.#retired.size > 0 && this.#retired.has(session))
+    ) {
+      this.#discard(session);
+      this.#grow();
+    } else if (this.#waiters.size > 0) {
+      this.#takeWaiter()?.resolve(session);
+    } else {
+      this.#idle.push(session);
+    }
+    this.#onQuiet?.();
+  }
+
+  /** Replaces every session, after a sign that the server's address now leads somewhere else. */
+  renew(): void {
+    if (this.endpoint.singleSession) return;
+    for (const session of this.#idle.splice(0)) this.#discard(session);
+    for (const session of this.#sessions) this.#retired.add(session);
+    this.#fewestIdle = 0;
+  }
+
+  /** Refuses new callers, gives those already in the time of one acquire to finish, then ends them. */
+  close(): Promise<void> {
+    return (this.#closing ??= this.#drain());
+  }
+
+  async #drain(): Promise<void> {
+    clearInterval(this.#sweeper);
+    await within(
+      new Promise<void>((resolve) => {
+        this.#onQuiet = () => {
+          if (this.#waiters.size + this.#opening === 0 && this.#idle.length === this.#sessions.size)
+            resolve();
+        };
+        this.#onQuiet();
+      }),
+      this.options.acquireTimeoutMs,
+    );
+    this.#closed = true;
+    while (this.#waiters.size > 0) this.#takeWaiter()?.reject(this.#closedError());
+    await Promise.all(this.#idle.splice(0).map(dismiss));
+    for (const session of this.#sessions) session.destroy();
+  }
+
+  #grow(): void {
+    if (this.#opening >= this.#waiters.size || this.#sessions.size + this.#opening >= this.#max) return;
+    this.#opening++;
+    const latestDeadline = performance.now() + this.options.acquireTimeoutMs;
+    this.#open().then(
+      (session) => {
+        this.#opening--;
+        this.#sessions.add(session);
+        this.release(session);
+      },
+      (cause: unknown) => {
+        this.#opening--;
+        // A caller who came after this attempt began gets one of its own: the server may be back.
+        const [first] = this.#waiters;
+        if (first && first.deadline <= latestDeadline) this.#takeWaiter()?.reject(this.#unreachable(cause));
+        this.#grow();
+        this.#onQuiet?.();
+      },
+    );
+  }
+
+  #takeWaiter(): Waiter | undefined {
+    const [first] = this.#waiters;
+    this.#waiters.delete(first);
+    if (this.#waiters.size === 0) {
+      clearTimeout(this.#deadlineTimer);
+      this.#deadlineTimer = undefined;
+    }
+    return first;
+  }
+
+  /** Waiters expire in the order they came, so one timer serves them all. */
+  #watchDeadlines(): void {
+    const [first] = this.#waiters;
+    if (!first || this.#deadlineTimer) return;
+    this.#deadlineTimer = setTimeout(
+      () => {
+        this.#deadlineTimer = undefined;
+        for (const waiter of this.#waiters) {
+          if (waiter.deadline > performance.now()) break;
+          this.#takeWaiter()?.reject(this.#timedOut());
+        }
+        this.#watchDeadlines();
+        this.#onQuiet?.();
+      },
+      Math.ceil(first.deadline - performance.now()),
+    );
+  }
+
+  #closeSpare(): void {
+    for (const session of this.#idle.splice(0, this.#fewestIdle)) this.#discard(session);
+    this.#fewestIdle = this.#idle.length;
+  }
+
+  #discard(session: Session): void {
+    this.#sessions.delete(session);
+    this.#retired.delete(session);
+    void dismiss(session);
+  }
+
+  #closedError(): ConnectionError {
+    return new ConnectionError(
+      `The connection to ${this.endpoint.label} is closed. Finish all work before orm.close().`,
+    );
+  }
+
+  #timedOut(): ConnectionError {
+    const { label, singleSession } = this.endpoint;
+    const reason = singleSession
+      ? 'A transaction holds its one connection; that transaction may be waiting for work that runs outside it.'
+      : this.#sessions.size < this.#max
+        ? 'The server does not answer.'
+        : `All ${this.#max} are in use. Raise \`pool.max\`, or keep transactions shorter.`;
+    return new ConnectionError(
+      `No connection to ${label} came free in ${this.options.acquireTimeoutMs} ms. ${reason}`,
+    );
+  }
+
+  #unreachable(cause: unknown): ConnectionError {
+    const { label, secret } = this.endpoint;
+    const reason = messageOf(cause) || String((cause as { code?: unknown }).code);
+    const message = `Could not connect to ${label}: ${reason}`;
+    if (!secret || !message.includes(secret)) return new ConnectionError(message, { cause });
+    return new ConnectionError(message.replaceAll(secret, '***'));
+  }
+}
+
+/** A server that has gone silent would keep the socket open, and with it the process. */
+async function dismiss(session: Session): Promise<void> {
+  if (session.alive) await within(session.close(), GOODBYE_MS).catch(() => undefined);
+  session.destroy();
+}
+
+function within(work: Promise<unknown>, limitMs: number): Promise<unknown> {
+  let timer: NodeJS.Timeout | undefined;
+  const limit = new Promise((resolve) => (timer = setTimeout(resolve, limitMs)));
+  return Promise.race([work, limit]).finally(() => clearTimeout(timer));
+}

@@ -1,0 +1,34 @@
+import type { Scalar } from '../../fields/codec';
+import type { Column } from '../../model/column';
+import type { Model } from '../../model/model';
+import type { Properties } from '../../support/objects';
+import { ABSENT } from '../access/embedded';
+import { present, type Values } from '../access/read-entity';
+import { rawOf, type Snapshot } from './snapshot';
+
+/** The columns that a store would write. The version is the lock's business, never a change. */
+export function changedColumns(model: Model, values: Values, snapshot: Snapshot | undefined): Column[] {
+  const changed: Column[] = [];
+  for (const column of model.columns) {
+    const value = values[column.index];
+    if (value === undefined) continue;
+    if (!snapshot || (column !== model.version && !column.holds(rawOf(snapshot, column), present(value))))
+      changed.push(column);
+  }
+  return changed;
+}
+
+export function encodeValue(column: Column, value: unknown): Scalar | null {
+  return value === ABSENT ? null : column.encode(value);
+}
+
+export function valuesByName(columns: readonly Column[], values: Values): Properties {
+  return Object.fromEntries(columns.map((column) => [column.name, present(values[column.index])]));
+}
+
+export function storedByName(columns: readonly Column[], snapshot: Snapshot | undefined): Properties {
+  const known = snapshot ? columns.filter((column) => rawOf(snapshot, column) !== undefined) : [];
+  return Object.fromEntries(
+    known.map((column) => [column.name, column.decode(rawOf(snapshot as Snapshot, column))]),
+  );
+}

@@ -1,0 +1,38 @@
+import type { Model } from '../../model/model';
+import { storeEntities, type StoreMode } from './store';
+import { checkWritable, type WriteOperation, Veto } from '../write-operation';
+
+export const STORE: StoreMode = { kind: 'store' };
+
+/** The write that each entity belongs to while an overridden `storeEntity` has it, for `super.storeEntity` to find. */
+const handedOver = new WeakMap<object, { readonly mode: StoreMode; readonly withoutGlobalScopes: boolean }>();
+
+export function overridesStore(model: Model): boolean {
+  return model.family.some(({ overrides }) => overrides.storeEntity);
+}
+
+export function writeInProgress(entity: object): ReturnType<typeof handedOver.get> {
+  return handedOver.get(entity);
+}
+
+/** Stores entities in batches, or one by one through a mapper that overrides `storeEntity`. */
+export async function storeThroughMapper(
+  operation: WriteOperation,
+  model: Model,
+  entities: readonly unknown[],
+  mode: StoreMode = STORE,
+): Promise<void> {
+  checkWritable(model);
+  if (!overridesStore(model)) return storeEntities(operation, model, entities, mode);
+  const members = entities.map((entity) => model.modelOf(entity));
+  for (const [index, entity] of (entities as object[]).entries()) {
+    const mapper = members[index].overrides.storeEntity ?? members[index].mapper;
+    handedOver.set(entity, { mode, withoutGlobalScopes: operation.withoutGlobalScopes });
+    try {
+      if ((await mapper.storeEntity(entity)) === false)
+        throw new Veto(`The storeEntity of ${model.name} declined, so nothing was written.`);
+    } finally {
+      handedOver.delete(entity);
+    }
+  }
+}

@@ -1,0 +1,30 @@
+import type { Scalar } from '../../fields/codec';
+import type { Column } from '../../model/column';
+import type { Model } from '../../model/model';
+
+export type Stamped = readonly (readonly [column: Column, raw: Scalar | null])[];
+
+export function stampsOf(model: Model, when: 'onInsert' | 'onUpdate'): Stamped {
+  return model.behaviors.flatMap((behavior) =>
+    Object.entries(behavior[when]?.(model.mapper) ?? {})
+      .filter(([, value]) => value !== undefined)
+      .map(([name, value]) => [model.column(name), model.column(name).encode(value)] as const),
+  );
+}
+
+/** Asks each class's behaviours once for a whole write, and only if they are needed. */
+export function lazyStamps(when: 'onInsert' | 'onUpdate'): (model: Model) => Stamped {
+  const known = new Map<Model, Stamped>();
+  return (model) => {
+    if (!known.has(model)) known.set(model, stampsOf(model, when));
+    return known.get(model) as Stamped;
+  };
+}
+
+/** The fields that behaviours bring and fill in, such as timestamps. */
+export function stampedColumns(model: Model): Column[] {
+  const stamping = model.behaviors.filter(({ onInsert, onUpdate }) => onInsert ?? onUpdate);
+  return stamping.flatMap(({ fields = {} }) =>
+    Object.keys(fields).flatMap((name) => model.columnsUnder(name)),
+  );
+}

@@ -1,0 +1,103 @@
+import { encodeValue } from '../../entities/tracking/changes';
+import { spreadValue } from '../../entities/access/embedded';
+import { InvalidQueryError } from '../../errors';
+import type { Column } from '../../model/column';
+import { isNull } from '../../query/filters/condition';
+import { isNumeric, unsuited } from '../../query/plan/operands';
+import { requiring, type Plan, rowOperand } from '../../query/plan/plan';
+import { applyScopes, setTrashed } from '../../query/scopes/scopes';
+import { routeOf } from '../../reading/read';
+import { type Assignment, changeStatement } from '../../sql/change-sql';
+import { describe } from '../../support/messages';
+import { isPlainObject } from '../../support/objects';
+import { isSqlExpression } from '../../support/sql-expression';
+import { stampsOf } from '../entities/stamps';
+import { checkWritable, executeWrite } from '../write-operation';
+
+/** Checked before the scopes are added, since a global scope is no sign that the caller meant these rows. */
+function checkTargeted(plan: Plan, method: string): void {
+  checkWritable(plan.model);
+  if (plan.allRows || plan.where.length > 0 || plan.requiredConditions.length > 0 || plan.trashed === 'only')
+    return;
+  throw new InvalidQueryError(
+    `${method} has no condition, so it would reach every ${plan.model.name}. Add one, or say so with allRows().`,
+  );
+}
+
+async function run(plan: Plan, assignments: readonly Assignment[]): Promise<number> {
+  return (await executeWrite(plan.model, changeStatement(applyScopes(plan), assignments), routeOf(plan)))
+    .affected;
+}
+
+/** Adds what goes with every update, unless the caller assigns that column. */
+function update(plan: Plan, own: readonly Assignment[]): Promise<number> {
+  const { model } = plan;
+  const added: Assignment[] = stampsOf(model, 'onUpdate').map(([column, value]) => ({
+    column,
+    kind: 'set',
+    value,
+  }));
+  if (model.version) added.push({ column: model.version, kind: 'add', value: 1 });
+  return run(plan, [
+    ...own,
+    ...added.filter(({ column }) => !own.some((assignment) => assignment.column === column)),
+  ]);
+}
+
+export function updateAll(plan: Plan, values: unknown): Promise<number> {
+  checkTargeted(plan, 'update');
+  if (!isPlainObject(values))
+    throw new InvalidQueryError(`update takes an object of values by field, but got ${describe(values)}.`);
+  const assignments = new Map<Column, Assignment>();
+  for (const [name, given] of Object.entries(values)) {
+    spreadValue(plan.model, name, given, (column, value) => {
+      if (value === undefined) return;
+      assignments.set(
+        column,
+        isSqlExpression(value)
+          ? { column, kind: 'raw', value }
+          : { column, kind: 'set', value: encodeValue(column, value) },
+      );
+    });
+  }
+  if (assignments.size === 0)
+    throw new InvalidQueryError(
+      'update got no value to write. An undefined one is left out; pass null to clear a field.',
+    );
+  return update(plan, [...assignments.values()]);
+}
+
+export function incrementAll(plan: Plan, field: unknown, amount: unknown, sign: 1 | -1): Promise<number> {
+  checkTargeted(plan, sign > 0 ? 'increment' : 'decrement');
+  const column = plan.model.column(field);
+  if (!isNumeric(column)) throw unsuited(column, 'incremented', 'Name a numeric field.');
+  // An unsigned field may go down too, so the size is checked apart from the sign.
+  const text =
+    typeof amount === 'number' || typeof amount === 'bigint' || typeof amount === 'string'
+      ? String(amount)
+      : undefined;
+  const size = column.operand(text?.replace(/^-(?!-)/, '') ?? amount, {
+    operand: column.baseCodec.encode,
+  });
+  const negative = text?.startsWith('-') !== sign < 0;
+  const value = !negative ? size : typeof size === 'string' ? `-${size}` : -(size as number);
+  return update(plan, [{ column, kind: 'add', value }]);
+}
+
+export function deleteAll(plan: Plan, force: boolean): Promise<number> {
+  checkTargeted(plan, force ? 'forceDelete' : 'delete');
+  const { deletedAt, mapper } = plan.model;
+  if (force || !deletedAt) return run(plan, []);
+  // A row that is already trashed keeps its date.
+  const live =
+    plan.trashed === 'without' && plan.liftedScopes.length === 0
+      ? plan
+      : requiring(plan, isNull(rowOperand(deletedAt)));
+  return update(live, [{ column: deletedAt, kind: 'set', value: deletedAt.encode(mapper.currentTime()) }]);
+}
+
+export function restoreAll(plan: Plan): Promise<number> {
+  const trashed = setTrashed(plan, 'only');
+  checkTargeted(plan, 'restore');
+  return update(trashed, [{ column: plan.model.deletedAt as Column, kind: 'set', value: null }]);
+}

@@ -1,0 +1,156 @@
+import type { Row } from '../../adapter/session';
+import { readField } from '../../entities/access/read-entity';
+import { identityOf, rawOf, type Snapshot, withRaws } from '../../entities/tracking/snapshot';
+import { trackerOf } from '../../entities/tracking/tracker';
+import { StaleEntityError } from '../../errors';
+import type { Scalar } from '../../fields/codec';
+import type { Column } from '../../model/column';
+import type { Model } from '../../model/model';
+import { rowsStatement, rowStatement } from '../../sql/entity-sql';
+import { batchRanges, bytesIn } from '../../support/batches';
+import { groupBy } from '../../support/objects';
+import { type PendingRow, putChosen } from '../entities/pending-row';
+import { uniqueKeysOf } from './unique-keys';
+import type { WriteOperation } from '../write-operation';
+
+/** An item with the values that pick its row: the key as it was loaded, and then the version if there is one. */
+export interface Change {
+  readonly item: PendingRow;
+  readonly match: Row;
+}
+
+/** The entity's own version is the one checked, so a version that came back from a form is honoured. */
+export function changeOf(item: PendingRow): Change {
+  const { model, entity } = item;
+  const snapshot = item.snapshot as Snapshot;
+  const match: Row = model.primaryKey.map((column) => column.rebind(rawOf(snapshot, column)));
+  const { version } = model;
+  if (version) {
+    const own = readField(model, entity, version.name);
+    match.push(own === undefined ? version.rebind(rawOf(snapshot, version)) : version.encode(own));
+  }
+  return { item, match };
+}
+
+export function raiseVersion(operation: WriteOperation, { item, match }: Change): void {
+  const { version } = item.model;
+  if (version)
+    putChosen(
+      operation,
+      item,
+      version,
+      version.encode(BigInt(match[match.length - 1] as Exclude<Scalar, Buffer>) + 1n),
+    );
+}
+
+export function stale(model: Model): StaleEntityError {
+  const cause = model.version ? 'was changed or deleted' : 'was deleted';
+  return new StaleEntityError(
+    `The row of this ${model.name} ${cause} since it was loaded, so nothing was written. Load it again and repeat the change.`,
+  );
+}
+
+/**
+ * Updates each item's `columns`; rows with the same columns share a statement.
+ * Resolves to the number of rows that matched, which is all of them unless `mayBeGone`.
+ */
+export async function updateItems(
+  operation: WriteOperation,
+  root: Model,
+  changes: readonly Change[],
+  mayBeGone = false,
+): Promise<number> {
+  let total = 0;
+  for (const group of sameColumns(changes)) {
+    const { columns } = group[0].item;
+    const affected = await writeRows(operation, root, columns, group);
+    if (affected < group.length && !mayBeGone) throw stale(group[0].item.model);
+    total += affected;
+    const movesKey = columns.some(({ field }) => field.primary);
+    const tracker = trackerOf(root);
+    for (const { item } of group) {
+      const { model, entity, raws } = item;
+      const snapshot = withRaws(tracker.get(entity) ?? (item.snapshot as Snapshot), raws);
+      if (movesKey) operation.retrack(model, entity, snapshot);
+      else operation.track(model, entity, snapshot);
+    }
+  }
+  return total;
+}
+
+function sameColumns(changes: readonly Change[]): Iterable<readonly Change[]> {
+  const first = changes[0]?.item.columns;
+  const uniform = changes.every(
+    ({ item: { columns } }) =>
+      columns.length === first.length && columns.every((column, place) => column === first[place]),
+  );
+  if (first && uniform) return [changes];
+  return groupBy(changes, ({ item }) => item.columns.map(({ id }) => id).join()).values();
+}
+
+/** Without `assigned` it deletes. Resolves to the number of rows that matched. */
+export async function writeRows(
+  operation: WriteOperation,
+  root: Model,
+  assigned: readonly Column[],
+  changes: readonly Change[],
+): Promise<number> {
+  const { writes, statementBytes } = root.connection.dialect;
+  const matched = root.version ? [...root.primaryKey, root.version] : root.primaryKey;
+  const rows = changes.map(({ item, match }) => {
+    const row: Row = new Array<unknown>(assigned.length + match.length);
+    let place = 0;
+    for (const { index } of assigned) row[place++] = item.raws[index];
+    for (const value of match) row[place++] = value;
+    return row;
+  });
+  const together =
+    rows.length > 1 &&
+    writes.bulkUpdate.supports(assigned, matched, rows) &&
+    areIndependent(root, assigned, changes);
+  let affected = 0;
+  if (together) {
+    const bytesAt = (index: number): number => bytesIn(rows[index]);
+    const most =
+      assigned.length > 0 ? Math.max(1, Math.floor(writes.bulkUpdate.mostValues / rows[0].length)) : Infinity;
+    for (const [start, end] of batchRanges(rows.length, most, statementBytes, bytesAt)) {
+      affected += (
+        await operation.execute(root, rowsStatement(root, matched, assigned, rows.slice(start, end)))
+      ).affected;
+    }
+    return affected;
+  }
+  const { statement } = rowStatement(root, matched, assigned, rows[0]);
+  for (const parameters of rows) {
+    const result = operation.execute(root, { statement, parameters });
+    affected += (result instanceof Promise ? await result : result).affected;
+  }
+  return affected;
+}
+
+/** One statement takes its rows in any order, so it cannot move keys, change one row twice, or hand a unique value on. */
+function areIndependent(root: Model, assigned: readonly Column[], changes: readonly Change[]): boolean {
+  if (assigned.some(({ field }) => field.primary)) return false;
+  const rows = new Set<unknown>();
+  for (const { item } of changes) rows.add(identityOf(root, item.snapshot as Snapshot));
+  if (rows.size < changes.length) return false;
+  return !uniqueKeysOf(root).some(
+    ({ columns }) =>
+      columns.some(({ index }) => assigned.some((column) => column.index === index)) &&
+      handsOn(columns, changes),
+  );
+}
+
+/** Whether a row takes a value of the key that another of the rows gives up. */
+function handsOn(key: readonly Column[], changes: readonly Change[]): boolean {
+  const valueOf = ({ snapshot }: PendingRow, raws: Row): string =>
+    JSON.stringify(
+      key.map((column) => {
+        const raw =
+          raws[column.index] === undefined ? rawOf(snapshot as Snapshot, column) : raws[column.index];
+        return raw === null || raw === undefined ? null : column.key(raw);
+      }),
+    );
+  const before = new Set(changes.map(({ item }) => valueOf(item, [])));
+  return changes.some(({ item }) => before.has(valueOf(item, item.raws)));
+}

@@ -1,0 +1,151 @@
+import type { Row } from '../../adapter/session';
+import { toError } from '../../adapter/failure';
+import { matchKey } from '../../entities/tracking/snapshot';
+import { QueryError } from '../../errors';
+import type { Column } from '../../model/column';
+import type { Model } from '../../model/model';
+import { blankPlan, rowOperand } from '../../query/plan/plan';
+import { fetchByKeys } from '../../relations/fetch-rows';
+import { KeySet } from '../../relations/key-set';
+import { type Conflict, insertStatement } from '../../sql/entity-sql';
+import { batchRanges, bytesIn } from '../../support/batches';
+import { groupBy } from '../../support/objects';
+import { checkStandInKey, takeGeneratedKeys, takesKeysInRun } from './generated-keys';
+import type { WriteOperation } from '../write-operation';
+
+/**
+ * Inserts rows, given by `Column.index`, in as few statements as the database allows. Each row's gaps are
+ * filled with what the database chose; after a conflict, all of it is replaced with what the database holds.
+ */
+export async function insertRows(
+  operation: WriteOperation,
+  model: Model,
+  rows: readonly Row[],
+  conflict?: Conflict,
+): Promise<void> {
+  const { defaultKeyword } = model.connection.dialect.writes;
+  const counted = model.primaryKey.find(({ field }) => field.generated === 'increment');
+  // Explicit keys go first and apart, or a generated one could take their place.
+  const byKind = groupBy(rows, (row) => (counted && row[counted.index] === undefined ? counted : undefined));
+  for (const generated of counted ? [undefined, counted] : [undefined]) {
+    const all = byKind.get(generated);
+    if (!all) continue;
+    for (const group of defaultKeyword ? [all] : runsOfSameColumns(model, all))
+      await insertGroup(operation, model, group, generated, conflict);
+  }
+}
+
+/** `generated` is the key that the database counts out for all of these rows, if it does. */
+async function insertGroup(
+  operation: WriteOperation,
+  model: Model,
+  rows: readonly Row[],
+  generated: Column | undefined,
+  conflict: Conflict | undefined,
+): Promise<void> {
+  const { writes, statementBytes } = model.connection.dialect;
+  const filled = model.selectable.map(({ index }) => countFilled(rows, index));
+  const given = model.selectable.filter((_, place) => filled[place] > 0);
+  const columns = given.length === 0 && writes.defaultKeyword ? [model.primaryKey[0]] : given;
+  const missing = model.selectable.filter((_, place) => conflict || filled[place] < rows.length);
+  const inRun =
+    generated !== undefined &&
+    !conflict &&
+    missing.length === 1 &&
+    rows.length >= (writes.keysInRun?.fewestRows ?? Infinity) &&
+    (await takesKeysInRun(operation, model, generated));
+  const returning =
+    writes.generatedKeys || inRun || missing.length === 0
+      ? []
+      : [...new Set([...missing, ...(conflict?.by ?? model.primaryKey)])];
+  const worksOutKeys = generated !== undefined && !conflict && returning.length === 0;
+  const singly = columns.length === 0 || (worksOutKeys && writes.generatedKeys?.consecutive === false);
+  const most = singly ? 1 : Math.max(1, Math.floor(writes.valuesPerInsert / columns.length));
+  const values = rows.map((row) => columns.map(({ index }) => row[index]));
+
+  for (const [start, end] of batchRanges(rows.length, most, statementBytes, (at) => bytesIn(values[at]))) {
+    const batch = rows.slice(start, end);
+    const bound = insertStatement(model, { columns, rows: values.slice(start, end), returning, conflict });
+    const result = await operation.execute(model, bound);
+    if (returning.length > 0)
+      takeReturned(model, batch, returning, result.rows, conflict, bound.statement.sql);
+    else if (worksOutKeys) await takeGeneratedKeys(operation, model, batch, generated, result);
+    if (generated && Number(batch[0][generated.index]) === writes.standInKey)
+      await checkStandInKey(operation, model, generated, writes.standInKey);
+  }
+  if (writes.generatedKeys) await reselect(operation, model, rows, missing, conflict);
+}
+
+function countFilled(rows: readonly Row[], index: number): number {
+  let count = 0;
+  for (const row of rows) if (row[index] !== undefined) count++;
+  return count;
+}
+
+/** Without DEFAULT in VALUES, a statement's rows must all give the same columns. Neighbours are joined, so keys keep the list's order. */
+function runsOfSameColumns({ selectable }: Model, rows: readonly Row[]): Row[][] {
+  const runs: Row[][] = [];
+  for (const row of rows) {
+    const run = runs.at(-1);
+    if (run && selectable.every(({ index }) => (row[index] === undefined) === (run[0][index] === undefined)))
+      run.push(row);
+    else runs.push([row]);
+  }
+  return runs;
+}
+
+function fill(row: Row, columns: readonly Column[], values: Row, replace: boolean): void {
+  for (let place = 0; place < columns.length; place++) {
+    const { index } = columns[place];
+    if (replace || row[index] === undefined) row[index] = values[place];
+  }
+}
+
+/** No database promises the order of RETURNING, so rows are matched by key where it was known beforehand. */
+function takeReturned(
+  model: Model,
+  batch: readonly Row[],
+  returning: readonly Column[],
+  returned: readonly Row[],
+  conflict: Conflict | undefined,
+  sql: string,
+): void {
+  if (returned.length !== batch.length) {
+    if (conflict)
+      throw toError({ kind: 'upsertRefused', message: '', table: model.table.name }, sql, [], undefined);
+    throw new QueryError(
+      `The database skipped some of the ${model.name} rows. A trigger or a rule may have dropped them.`,
+      { sql },
+    );
+  }
+  const key = conflict?.by ?? model.primaryKey;
+  const keyed = batch.length > 1 && batch.every((row) => key.every(({ index }) => row[index] !== undefined));
+  const byKey = keyed
+    ? new Map(returned.map((row) => [matchKey(key, (column) => row[returning.indexOf(column)]), row]))
+    : undefined;
+  batch.forEach((row, place) => {
+    const values = byKey?.get(matchKey(key, ({ index }) => row[index])) ?? returned[place];
+    fill(row, returning, values, conflict !== undefined);
+  });
+}
+
+/** Where INSERT returns nothing, the defaults are read back by key. */
+async function reselect(
+  operation: WriteOperation,
+  model: Model,
+  rows: readonly Row[],
+  wanted: readonly Column[],
+  conflict: Conflict | undefined,
+): Promise<void> {
+  const columns = wanted.filter(({ index }) => conflict || rows.some((row) => row[index] === undefined));
+  if (columns.length === 0) return;
+  const key = conflict?.by ?? model.primaryKey;
+  const keySet = new KeySet(key);
+  const positions = rows.map((row) => keySet.add(key.map((column) => column.rebind(row[column.index]))));
+  const selection = { plan: blankPlan(model), outputs: columns.map(rowOperand) };
+  const found = await fetchByKeys(selection, key.map(rowOperand), keySet, operation.route);
+  const byPosition = new Map(found.keys.map((position, place) => [position, found.rows[place]]));
+  rows.forEach((row, place) =>
+    fill(row, columns, byPosition.get(positions[place]) ?? [], conflict !== undefined),
+  );
+}

@@ -1,0 +1,129 @@
+import type { KeyLists, Sql } from '../../adapter/dialects/dialect';
+import type { Scalar } from '../../fields/codec';
+import type { Model } from '../../model/model';
+import { type Operand, type Plan, revise, type Subquery } from '../plan/plan';
+
+/** A bound value. Statements are cached without their values, and find them again by this object. */
+export interface Param {
+  readonly value: unknown;
+  /** A hint for `StatementKey`, which spares it a search: the index at which it last met this value. */
+  seenAt: number;
+}
+
+export type SqlComparison = '=' | '<>' | '<' | '<=' | '>' | '>=';
+
+type Test =
+  | 'compare'
+  | 'columns'
+  | 'null'
+  | 'list'
+  | 'like'
+  | 'ilike'
+  | 'json string'
+  | 'json number'
+  | 'json boolean'
+  | 'json null'
+  | 'array contains';
+
+export interface TestCondition {
+  readonly kind: 'test';
+  readonly test: Test;
+  readonly operator: SqlComparison;
+  readonly operands: readonly Operand[];
+  readonly params: readonly Param[];
+}
+
+export type Condition =
+  | TestCondition
+  | { readonly kind: 'and' | 'or'; readonly items: readonly Condition[] }
+  | { readonly kind: 'not'; readonly item: Condition }
+  | { readonly kind: 'exists'; readonly subqueries: readonly Subquery[] }
+  | { readonly kind: 'raw'; readonly fragment: Sql };
+
+export const ALWAYS: Condition = { kind: 'and', items: [] };
+export const NEVER: Condition = { kind: 'or', items: [] };
+
+export function test(
+  name: Test,
+  operands: readonly Operand[],
+  values: readonly unknown[],
+  operator: SqlComparison = '=',
+): Condition {
+  return {
+    kind: 'test',
+    test: name,
+    operator,
+    operands,
+    params: values.map((value) => ({ value, seenAt: 0 })),
+  };
+}
+
+export function compare(operand: Operand, operator: SqlComparison, value: Scalar): Condition {
+  return { kind: 'test', test: 'compare', operator, operands: [operand], params: [{ value, seenAt: 0 }] };
+}
+
+export function isNull(operand: Operand): Condition {
+  return test('null', [operand], []);
+}
+
+/** True where the operands together equal one of the keys. */
+export function inList(model: Model, operands: readonly Operand[], lists: KeyLists): Condition {
+  if (lists[0].length === 0) return NEVER;
+  return test(
+    'list',
+    operands,
+    model.connection.dialect.lists.bind(
+      lists,
+      operands.map(({ column }) => column),
+    ),
+  );
+}
+
+/** Equality with an entity value, where null means IS NULL. */
+export function equals(operand: Operand, value: unknown): Condition {
+  return value === null ? isNull(operand) : compare(operand, '=', operand.column.operand(value));
+}
+
+export function and(items: readonly Condition[]): Condition {
+  return items.length === 1 ? items[0] : { kind: 'and', items };
+}
+
+export function or(items: readonly Condition[]): Condition {
+  return items.length === 1 ? items[0] : { kind: 'or', items };
+}
+
+export function not(item: Condition): Condition {
+  return item.kind === 'not' ? item.item : { kind: 'not', item };
+}
+
+/** Everything the caller wrote, as one condition; `undefined` if that is nothing. */
+export function callerCondition({ where }: Plan): Condition | undefined {
+  return where.length === 0 ? undefined : or(where.map(and));
+}
+
+/** The one filter of reads, writes and subqueries: each bound, and then all that the caller wrote. */
+export function conditionsOf(plan: Plan): readonly Condition[] {
+  const { requiredConditions, where } = plan;
+  if (where.length === 0) return requiredConditions;
+  return where.length === 1
+    ? [...requiredConditions, ...where[0]]
+    : [...requiredConditions, or(where.map(and))];
+}
+
+export function addCondition(plan: Plan, joiner: 'and' | 'or', condition: Condition | undefined): Plan {
+  if (!condition) return plan;
+  const { where } = plan;
+  if (joiner === 'or' || where.length === 0) return revise(plan, { where: [...where, [condition]] });
+  return revise(plan, { where: [...where.slice(0, -1), [...where[where.length - 1], condition]] });
+}
+
+/** Whether any condition, at any depth of this query's own table, meets the test. */
+export function someCondition(
+  conditions: readonly Condition[],
+  found: (condition: Condition) => boolean,
+): boolean {
+  return conditions.some((condition) => {
+    if (condition.kind === 'and' || condition.kind === 'or') return someCondition(condition.items, found);
+    return condition.kind === 'not' ? someCondition([condition.item], found) : found(condition);
+  });
+}

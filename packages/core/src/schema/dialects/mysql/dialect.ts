@@ -1,0 +1,95 @@
+import { SchemaError } from '../../../errors';
+import type { SchemaDialect } from '../schema-dialect';
+import { splitType } from '../../ddl/syntax';
+import { columnsOf, type Table, type TableIndex, tableLabel } from '../../model/table';
+import { writeInPlace } from '../../ddl/write-in-place';
+import { comparisons } from './comparisons';
+import { checkDefaultSchema } from './current-database';
+import { introspect } from './introspect';
+import { locks } from './locks';
+import { rulesOf } from './rules';
+import { statements } from './statements';
+import { syntax } from './syntax';
+import { isLarge, types } from './types';
+
+// An index holds 3,072 bytes, and a character takes up to four.
+const LONGEST_INDEXED = 768;
+const DEFAULT_PREFIX = 191;
+const HAS_TABLE =
+  'select 1 from information_schema.tables where table_schema = database() and table_name = ?';
+
+/** Comments are kept in three-byte UTF-8. */
+const storable = (comment: string | undefined): string | undefined =>
+  comment?.replace(/[\u{10000}-\u{10FFFF}]/gu, '?');
+
+function adapt<Wanted extends Table>(table: Wanted): Wanted {
+  return {
+    ...table,
+    comment: storable(table.comment),
+    charset: table.charset?.replace(/^utf8$/i, 'utf8mb3'),
+    collation: table.collation?.replace(/^utf8_/i, 'utf8mb3_'),
+    columns: table.columns.map((column) => ({ ...column, comment: storable(column.comment) })),
+    indexes: table.indexes.map((index) => adaptIndex(table, index)),
+    // InnoDB has one behaviour for both.
+    foreignKeys: table.foreignKeys.map((key) =>
+      key.onDelete === 'restrict' ? { ...key, onDelete: 'no action' } : key,
+    ),
+  };
+}
+
+function adaptIndex(table: Table, index: TableIndex): TableIndex {
+  if (index.unique && index.where !== undefined) {
+    throw new SchemaError(
+      `${tableLabel(table)}: MySQL has no partial indexes, so it cannot make (${columnsOf(index).join(', ')}) unique in only some rows. Remove \`where\`, or index a generated column in a migration.`,
+    );
+  }
+  const columns = index.columns.map(({ column, length }) => {
+    const type = table.columns.find(({ name }) => name === column)?.type;
+    if (type === undefined) return { column, length };
+    const size = isLarge(type) ? Infinity : /char|binary/i.test(type) ? splitType(type).sizes[0] : 0;
+    // A prefix would make a unique index stricter than was asked for.
+    const prefix =
+      length ??
+      (size > (/binary/i.test(type) ? 4 : 1) * LONGEST_INDEXED && !index.unique ? DEFAULT_PREFIX : size);
+    return { column, length: prefix < size && !index.fullText ? prefix : undefined };
+  });
+  return { ...index, columns, where: undefined };
+}
+
+function canReference(
+  table: Table,
+  columns: readonly string[],
+  target: Table,
+  key: readonly string[],
+): boolean {
+  if ([table, target].some(({ engine = 'innodb' }) => engine.toLowerCase() !== 'innodb')) return false;
+  const typeOf = (owner: Table, name: string): string =>
+    types.normalize(owner.columns.find((column) => column.name === name)?.type ?? '');
+  for (const [position, column] of columns.entries()) {
+    const [own, other] = [typeOf(table, column), typeOf(target, key[position])];
+    if (isLarge(own) || isLarge(other)) return false;
+    if (own === other || ![own, other].every((type) => /^\w*int\b/.test(type))) continue;
+    throw new SchemaError(
+      `${tableLabel(table)}.${column} is ${own}, but points at ${tableLabel(target)}.${key[position]}, which is ${other}. A foreign key on MySQL needs both fields to have the same type.`,
+    );
+  }
+  return true;
+}
+
+export const mysqlSchema: SchemaDialect = {
+  syntax,
+  types,
+  comparisons,
+  locks,
+  transactionalDdl: false,
+  caseSensitiveColumns: false,
+  foreignKeysBlockChanges: true,
+  integerKeysCount: false,
+  hasTableSql: HAS_TABLE,
+  checkDefaultSchema,
+  introspect,
+  rulesOf,
+  adapt,
+  canReference,
+  write: (operations) => writeInPlace(operations, statements),
+};

@@ -1,0 +1,153 @@
+import { groupBy } from '../../../support/objects';
+import { INDEX_MARK } from '../../model/names';
+import type { SchemaSession } from '../../session';
+import { words } from '../../ddl/syntax';
+import type {
+  ForeignKey,
+  ReferentialAction,
+  Snapshot,
+  Table,
+  TableColumn,
+  TableIndex,
+} from '../../model/table';
+import { noDatabase } from './current-database';
+import { exactColumns } from './exact-columns';
+import { syntax } from './syntax';
+import { types } from './types';
+
+type Row<Name extends string, Optional extends string = never> = Record<Name | 'db' | 'tbl', string> &
+  Record<Optional, string | null>;
+type TableRow = Row<'kind' | 'comment', 'engine' | 'collation'>;
+type ColumnRow = Row<'name' | 'type' | 'nullable' | 'extra' | 'comment', 'fallback' | 'collation'>;
+type IndexRow = Row<'name' | 'repeats' | 'method' | 'comment', 'col' | 'length' | 'direction'>;
+type KeyRow = Row<'name' | 'col' | 'targetDb' | 'target' | 'targetCol'>;
+type RuleRow = Row<'name' | 'onDelete' | 'onUpdate'>;
+
+const SERVER = 'select database() as current, @@lower_case_table_names as folds, version() as version';
+const SCHEMAS = 'select schema_name as name from information_schema.schemata';
+const from = (view: string, order: string): string =>
+  `, table_schema as db, table_name as tbl from information_schema.${view} where table_schema = ? ${order}`;
+const TABLES = `select table_type as kind, table_comment as comment, engine as engine, table_collation as collation${from('tables', "and table_type not in ('SEQUENCE', 'TEMPORARY') order by table_name")}`;
+const COLUMNS = `select column_name as name, column_type as type, is_nullable as nullable, column_default as fallback,
+  extra as extra, column_comment as comment, collation_name as collation${from('columns', 'order by ordinal_position')}`;
+const INDEXES = `select index_name as name, non_unique as repeats, index_type as method, index_comment as comment,
+  column_name as col, sub_part as length, collation as direction${from('statistics', 'order by index_name, seq_in_index')}`;
+const KEYS = `select constraint_name as name, column_name as col, referenced_table_schema as targetDb, referenced_table_name as target,
+  referenced_column_name as targetCol${from('key_column_usage', 'and referenced_table_name is not null order by constraint_name, ordinal_position')}`;
+const RULES = `select constraint_name as name, delete_rule as onDelete, update_rule as onUpdate, constraint_schema as db,
+  table_name as tbl from information_schema.referential_constraints where constraint_schema = ?`;
+
+export async function introspect(session: SchemaSession, schemas: readonly string[]): Promise<Snapshot> {
+  const [server] = await session.run<{ current: string | null; folds: unknown; version: string }>(SERVER);
+  const mariadb = /mariadb/i.test(server.version);
+  const fold = (name: string | undefined): string | undefined =>
+    Number(server.folds) === 0 ? name : name?.toLowerCase();
+  const bare = (schema: string | undefined): string | undefined =>
+    fold(schema) === fold(server.current ?? '') ? undefined : schema;
+  const tables: Table[] = [];
+
+  for (const database of new Set([server.current ?? '', ...schemas.filter(bare)])) {
+    const found = await session.run<TableRow>(TABLES, [database]);
+    const read = async <Part extends { tbl: string }>(sql: string): Promise<(table: string) => Part[]> => {
+      const groups = groupBy(
+        found.length > 0 ? await session.run<Part>(sql, [database]) : [],
+        ({ tbl }) => tbl,
+      );
+      return (table) => groups.get(table) ?? [];
+    };
+    const [columns, indexes] = [await read<ColumnRow>(COLUMNS), await read<IndexRow>(INDEXES)];
+    const [keys, rules] = [await read<KeyRow>(KEYS), await read<RuleRow>(RULES)];
+    for (const row of found) {
+      const name = { name: row.tbl, schema: bare(row.db) };
+      const view = row.kind.includes('VIEW');
+      const reported = columns(row.tbl).map((column) => toColumn(column, row, mariadb));
+      const byName = groupBy(indexes(row.tbl), (index) => index.name);
+      tables.push({
+        ...name,
+        view,
+        comment: (!view && row.comment) || undefined,
+        engine: row.engine ?? undefined,
+        charset: row.collation?.split('_')[0],
+        collation: row.collation ?? undefined,
+        columns: mariadb && !view ? await exactColumns(session, name, reported) : reported,
+        primaryKey: byName.get('PRIMARY')?.map(({ col }) => col as string) ?? [],
+        indexes: [...byName].filter(([index]) => index !== 'PRIMARY').map(([, parts]) => toIndex(parts)),
+        foreignKeys: [...groupBy(keys(row.tbl), (key) => key.name).values()].map((parts) =>
+          toForeignKey(parts, rules(row.tbl), bare),
+        ),
+      });
+    }
+  }
+  return {
+    tables,
+    schemas: schemas.length > 0 ? (await session.run<{ name: string }>(SCHEMAS)).map(({ name }) => name) : [],
+    resolve(wanted) {
+      const schema = bare(wanted.schema);
+      if (schema === undefined && server.current === null) throw noDatabase(session, wanted.name);
+      const known = tables.find(
+        (table) => fold(table.name) === fold(wanted.name) && fold(table.schema) === fold(schema),
+      );
+      return { name: known?.name ?? wanted.name, schema: known?.schema ?? schema };
+    },
+  };
+}
+
+function toColumn(row: ColumnRow, table: TableRow, mariadb: boolean): TableColumn {
+  return {
+    name: row.name,
+    type: types.normalize(row.type),
+    nullable: row.nullable === 'YES',
+    default: defaultOf(row, mariadb),
+    autoIncrement: /auto_increment/i.test(row.extra),
+    computed: /(?:virtual|stored) generated/i.test(row.extra),
+    comment: row.comment || undefined,
+    collation: row.collation === table.collation ? undefined : (row.collation ?? undefined),
+    clauses:
+      words(/on update \w+(?:\(\d?\))?/i.exec(row.extra)?.[0], /invisible/i.test(row.extra) && 'invisible') ||
+      undefined,
+  };
+}
+
+/** MariaDB reports a default as SQL. MySQL reports a literal bare, and escapes an expression once more. */
+function defaultOf({ fallback, extra, type }: ColumnRow, mariadb: boolean): string | undefined {
+  if (fallback === null || (mariadb && fallback === 'NULL')) return undefined;
+  if (mariadb && types.readLiteral(fallback) !== undefined) return fallback;
+  if (mariadb) return types.defaultOf({ expression: fallback }, type);
+  if (/default_generated/i.test(extra))
+    return types.defaultOf({ expression: fallback.replace(/\\(.)/gs, '$1') }, type);
+  return /^(?:bit|binary|varbinary)/.test(type) && fallback !== '' ? fallback : syntax.text(fallback);
+}
+
+function toIndex(parts: readonly IndexRow[]): TableIndex {
+  const [{ name, repeats, method, comment }] = parts;
+  return {
+    name,
+    columns: parts.flatMap(({ col, length }) =>
+      col === null ? [] : [{ column: col, length: length === null ? undefined : Number(length) }],
+    ),
+    unique: Number(repeats) === 0,
+    fullText: method === 'FULLTEXT',
+    declarable:
+      method !== 'SPATIAL' && parts.every(({ col, direction }) => col !== null && direction !== 'D'),
+    owned: comment === INDEX_MARK,
+  };
+}
+
+function toForeignKey(
+  parts: readonly KeyRow[],
+  rules: readonly RuleRow[],
+  bare: (schema: string) => string | undefined,
+): ForeignKey {
+  const [{ name, target, targetDb }] = parts;
+  const rule = rules.find((candidate) => candidate.name === name);
+  const actionOf = (text = 'no action'): ReferentialAction =>
+    text.toLowerCase().replace('restrict', 'no action') as ReferentialAction;
+  return {
+    name,
+    columns: parts.map(({ col }) => col),
+    target: { name: target, schema: bare(targetDb) },
+    targetColumns: parts.map(({ targetCol }) => targetCol),
+    onDelete: actionOf(rule?.onDelete),
+    onUpdate: actionOf(rule?.onUpdate),
+  };
+}

@@ -1,0 +1,91 @@
+import { INDEX_MARK } from '../../model/names';
+import { fillsNulls, needsValue, type TableSettings } from '../../model/operation';
+import { words } from '../../ddl/syntax';
+import type { Table, TableColumn, TableIndex } from '../../model/table';
+import type { InPlaceStatements } from '../../ddl/write-in-place';
+import { syntax } from './syntax';
+
+const COLLATED = /^(?:(?:var)?char|\w*text|enum|set)\b(?!.*\b(?:collate|character set|charset)\b)/i;
+
+const modify = (table: Table, column: TableColumn): string =>
+  `${syntax.alter(table)} modify column ${define(column)}`;
+
+function define(column: TableColumn): string {
+  return words(
+    syntax.id(column.name),
+    column.type,
+    column.collation !== undefined && COLLATED.test(column.type) && `collate ${column.collation}`,
+    column.nullable ? 'null' : 'not null',
+    column.default !== undefined && `default ${column.default}`,
+    column.autoIncrement && 'auto_increment',
+    Boolean(column.comment) && `comment ${syntax.text(column.comment as string)}`,
+    column.clauses,
+  );
+}
+
+function defineIndex({ name, columns, unique, fullText, owned }: TableIndex): string {
+  const parts = columns.map(({ column, length }) => syntax.id(column) + (length ? `(${length})` : ''));
+  return words(
+    unique && 'unique',
+    fullText && 'fulltext',
+    `index ${syntax.id(name)} (${parts.join(', ')})`,
+    owned && `comment '${INDEX_MARK}'`,
+  );
+}
+
+function encodingOf({ charset, collation }: TableSettings): string {
+  const name = charset ?? collation?.split('_')[0] ?? 'utf8mb4';
+  return words(
+    `character set ${syntax.id(name)}`,
+    collation !== undefined && `collate ${syntax.id(collation)}`,
+  );
+}
+
+function settingsOf({ engine, comment }: TableSettings): string {
+  return words(
+    engine !== undefined && `engine = ${syntax.id(engine)}`,
+    comment !== undefined && `comment = ${syntax.text(comment)}`,
+  );
+}
+
+export const statements: InPlaceStatements = {
+  syntax,
+  createTable: (table) => [
+    syntax.createTable(
+      table,
+      [
+        ...table.columns.map(define),
+        table.primaryKey.length > 0 && `primary key ${syntax.ids(table.primaryKey)}`,
+        ...table.indexes.map(defineIndex),
+      ],
+      words(`default ${encodingOf(table)}`, settingsOf(table)),
+    ),
+  ],
+  alterTable: (table, settings) =>
+    [(settings.charset ?? settings.collation) && `convert to ${encodingOf(settings)}`, settingsOf(settings)]
+      .filter(Boolean)
+      .map((change) => `${syntax.alter(table)} ${change}`),
+  addColumn(table, column) {
+    const add = `${syntax.alter(table)} add column`;
+    // Added in one step, a required column would be filled with zeros and empty text without a word.
+    if (needsValue(column)) return [`${add} ${define({ ...column, nullable: true })}`, modify(table, column)];
+    return [
+      `${add} ${define(column)}${column.autoIncrement ? `, add primary key ${syntax.ids([column.name])}` : ''}`,
+    ];
+  },
+  alterColumn(table, from, to) {
+    if (!fillsNulls(from, to)) return [modify(table, to)];
+    const name = syntax.id(to.name);
+    return [
+      modify(table, { ...to, nullable: true }),
+      `update ${syntax.table(table)} set ${name} = default where ${name} is null`,
+      modify(table, to),
+    ];
+  },
+  renameColumn: (table, from, to) => [syntax.renameColumn(table, from.name, to.name)],
+  addPrimaryKey: (table) => [`${syntax.alter(table)} add primary key ${syntax.ids(table.primaryKey)}`],
+  dropPrimaryKey: (table) => [`${syntax.alter(table)} drop primary key`],
+  createIndex: (table, index) => [`${syntax.alter(table)} add ${defineIndex(index)}`],
+  dropIndex: (table, { name }) => [`${syntax.alter(table)} drop index ${syntax.id(name)}`],
+  dropForeignKey: (table, name) => [`${syntax.alter(table)} drop foreign key ${syntax.id(name)}`],
+};

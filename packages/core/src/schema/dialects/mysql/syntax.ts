@@ -1,0 +1,13 @@
+import { quoteText, Syntax } from '../../ddl/syntax';
+
+export const syntax = new Syntax('`', (value) => quoteText(value.replaceAll('\\', '\\\\')));
+
+const ESCAPES: Readonly<Record<string, string>> = { 0: '\0', n: '\n', r: '\r', t: '\t', b: '\b', Z: '\x1a' };
+
+export const STRING = /'(?:[^'\\]|\\.|'')*'/gs;
+
+export function readString(literal: string): string {
+  return literal
+    .slice(1, -1)
+    .replace(/''|\\(.)/gs, (_, escaped?: string) => (escaped ? (ESCAPES[escaped] ?? escaped) : "'"));
+}

@@ -1,0 +1,158 @@
+import { groupBy } from '../../../support/objects';
+import { INDEX_MARK, LIMIT_SUFFIX } from '../../model/names';
+import type { SchemaSession } from '../../session';
+import type {
+  ColumnLimit,
+  ForeignKey,
+  ReferentialAction,
+  Snapshot,
+  Table,
+  TableColumn,
+  TableIndex,
+} from '../../model/table';
+import { COLUMNS, CONSTRAINTS, INDEXES, SCHEMAS, TABLES } from './catalog-queries';
+import { types } from './types';
+
+type Texts<Name extends string> = Record<Name, string>;
+type Optional<Name extends string> = Record<Name, string | null>;
+type Flags<Name extends string> = Record<Name, boolean>;
+type Row = { oid: number; name: string };
+
+type TableRow = Row & Texts<'schema'> & Optional<'comment'> & Flags<'view' | 'visible'>;
+type ColumnRow = Row &
+  Texts<'type'> &
+  Optional<'default' | 'comment' | 'base' | 'collation' | 'members'> &
+  Flags<'nullable' | 'identity' | 'computed'>;
+type ConstraintRow = Row &
+  Texts<'kind' | 'source' | 'columns' | 'targetColumns' | 'target' | 'onDelete' | 'onUpdate'> &
+  Optional<'targetSchema'>;
+type IndexRow = Row &
+  Texts<'method' | 'source' | 'parts'> &
+  Optional<'where' | 'comment'> &
+  Flags<'unique' | 'valid'>;
+
+const ACTIONS: Readonly<Record<string, ReferentialAction>> = {
+  a: 'no action',
+  r: 'restrict',
+  c: 'cascade',
+  n: 'set null',
+  d: 'set default',
+};
+const FULL_TEXT = /^to_tsvector\('simple'::regconfig, (?:"((?:[^"]|"")+)"|([^":()]+))(?:::text)?\)$/;
+
+const listOf = (json: string | null): string[] => (json === null ? [] : (JSON.parse(json) as string[]));
+
+export async function introspect(session: SchemaSession, schemas: readonly string[]): Promise<Snapshot> {
+  const found = await session.run<TableRow>(TABLES, [schemas]);
+  const present =
+    schemas.length > 0 ? await session.run<{ name: string; current: boolean }>(SCHEMAS, [schemas]) : [];
+  const read = async <Part extends Row>(sql: string): Promise<Map<number, Part[]>> =>
+    groupBy(
+      found.length > 0 ? await session.run<Part>(sql, [found.map(({ oid }) => oid)]) : [],
+      ({ oid }) => oid,
+    );
+  const columns = await read<ColumnRow>(COLUMNS);
+  const constraints = await read<ConstraintRow>(CONSTRAINTS);
+  const indexes = await read<IndexRow>(INDEXES);
+
+  return {
+    tables: found.map((row) =>
+      toTable(row, columns.get(row.oid), constraints.get(row.oid), indexes.get(row.oid)),
+    ),
+    schemas: present.map(({ name }) => name),
+    resolve({ schema, name }) {
+      const table = found.find((row) => row.schema === schema && row.name === name);
+      const bare = table
+        ? table.visible
+        : present.some((row) => row.name === schema && row.current) &&
+          !found.some((row) => row.visible && row.name === name);
+      return { name, schema: bare ? undefined : schema };
+    },
+  };
+}
+
+function toTable(
+  row: TableRow,
+  columns: ColumnRow[] = [],
+  constraints: ConstraintRow[] = [],
+  indexes: IndexRow[] = [],
+): Table {
+  const key = constraints.find(({ kind }) => kind === 'p');
+  return {
+    name: row.name,
+    schema: row.visible ? undefined : row.schema,
+    view: row.view,
+    comment: row.comment ?? undefined,
+    columns: columns.map((column) => toColumn(column, constraints)),
+    primaryKey: listOf(key?.columns ?? null),
+    primaryKeyName: key?.name,
+    indexes: indexes.map((index) => toIndex(index, constraints)),
+    foreignKeys: constraints.filter(({ kind }) => kind === 'f').map(toForeignKey),
+  };
+}
+
+function toColumn(row: ColumnRow, constraints: readonly ConstraintRow[]): TableColumn {
+  const sequence = /^nextval\('(.*)'::regclass\)$/s.exec(row.default ?? '')?.[1].replaceAll("''", "'");
+  const counts = sequence !== undefined && /^(?:smallint|integer|bigint)$/.test(row.type);
+  const plain = row.default !== null && !counts && !row.computed && !/^NULL(?:::|$)/.test(row.default);
+  const limit = constraints.find(
+    ({ name, columns }) => name.endsWith(LIMIT_SUFFIX) && listOf(columns)[0] === row.name,
+  );
+  return {
+    name: row.name,
+    type: types.normalize(row.type),
+    nullable: row.nullable,
+    default: plain ? (row.default as string) : undefined,
+    autoIncrement: row.identity || counts,
+    sequence: counts ? sequence : undefined,
+    computed: row.computed,
+    comment: row.comment ?? undefined,
+    limit: limit && toLimit(limit),
+    values: row.members === null ? undefined : listOf(row.members),
+    baseType: row.base ?? undefined,
+    collation: row.collation ?? undefined,
+  };
+}
+
+function toLimit({ name, source }: ConstraintRow): ColumnLimit {
+  const text = source.replace(/"(?:[^"]|"")*"/g, '');
+  const [min, max] = [/>= [(']*(-?\d+)/, /<= [(']*(\d+)/].map((bound) => bound.exec(text)?.[1]);
+  return text.includes('octet_length(') ? { length: Number(max), name } : { min, max, name };
+}
+
+function toIndex(row: IndexRow, constraints: readonly ConstraintRow[]): TableIndex {
+  const parts = JSON.parse(row.parts) as { column: string | null; text: string; descending: boolean }[];
+  const searched = parts
+    .map(({ text }) => FULL_TEXT.exec(text))
+    .map((match) => match?.[1]?.replaceAll('""', '"') ?? match?.[2]);
+  const fullText = row.method === 'gin' && !searched.includes(undefined);
+  const plain =
+    row.method === 'btree' && parts.every(({ column, descending }) => column !== null && !descending);
+  const constraint = constraints.find(({ kind, name }) => kind === 'u' && name === row.name);
+  return {
+    name: row.name,
+    columns: (fullText ? searched : parts.map(({ column }) => column)).flatMap((column) =>
+      column ? [{ column }] : [],
+    ),
+    unique: row.unique,
+    fullText,
+    where: row.where ?? undefined,
+    // A failed CREATE INDEX CONCURRENTLY leaves one that is not valid.
+    declarable: row.valid && (fullText || plain),
+    owned: row.comment === INDEX_MARK,
+    constraint: constraint !== undefined,
+    source: constraint?.source ?? row.source,
+  };
+}
+
+function toForeignKey(row: ConstraintRow): ForeignKey {
+  return {
+    name: row.name,
+    columns: listOf(row.columns),
+    target: { name: row.target, schema: row.targetSchema ?? undefined },
+    targetColumns: listOf(row.targetColumns),
+    onDelete: ACTIONS[row.onDelete],
+    onUpdate: ACTIONS[row.onUpdate],
+    clauses: /(?: DEFERRABLE| INITIALLY DEFERRED| NOT VALID)+$/.exec(row.source)?.[0].trim(),
+  };
+}

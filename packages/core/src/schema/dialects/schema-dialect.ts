@@ -1,0 +1,74 @@
+import type { TableName } from '../../adapter/dialects/dialect';
+import type { BuiltInSpec, Scalar } from '../../fields/codec';
+import type { LockRequest } from '../locking';
+import type { Operation, Step } from '../model/operation';
+import type { SchemaSession } from '../session';
+import type { Syntax } from '../ddl/syntax';
+import type { Snapshot, Table, TableColumn, TableRule } from '../model/table';
+
+export type NativeType = Pick<TableColumn, 'type' | 'limit'>;
+
+/** Between field types and the database's own. */
+export interface ColumnTypes {
+  /** For a field without a `columnType`. */
+  native(spec: BuiltInSpec, autoIncrement: boolean): NativeType;
+  /** A field type that holds all of a column's values, with a `columnType` unless `native` gives its equal. */
+  describe(column: TableColumn): BuiltInSpec;
+  /** One spelling for a type's aliases. */
+  normalize(type: string): string;
+  /** Whether a column serves a field although its type is another. */
+  serves?(column: TableColumn, spec: BuiltInSpec): boolean;
+  defaultOf(value: Scalar | { readonly expression: string }, type: string): string;
+  /** The raw value of a default that is a literal. */
+  readLiteral(sql: string): Scalar | undefined;
+}
+
+/** Databases rewrite the SQL that they are given, so only they can say whether two spellings mean the same. */
+export interface Comparisons {
+  sameType(session: SchemaSession, existing: TableColumn, type: string): Promise<boolean>;
+  sameDefault(session: SchemaSession, table: TableName, existing: TableColumn, sql: string): Promise<boolean>;
+  sameCondition(session: SchemaSession, table: TableName, existing: string, sql: string): Promise<boolean>;
+}
+
+export interface Locks {
+  /** Runs `work` while no other process changes the schema through Holloway. */
+  exclusively<Result>(
+    session: SchemaSession,
+    request: LockRequest,
+    work: () => Promise<Result>,
+  ): Promise<Result>;
+  /** Where foreign keys are off meanwhile: call it before the changes, and what it returns after them. */
+  watchForeignKeys?(session: SchemaSession): Promise<() => Promise<void>>;
+}
+
+/** Everything about schemas that differs between databases. */
+export interface SchemaDialect {
+  readonly syntax: Syntax;
+  readonly types: ColumnTypes;
+  readonly comparisons: Comparisons;
+  readonly locks: Locks;
+  readonly transactionalDdl: boolean;
+  readonly caseSensitiveColumns: boolean;
+  /** A column or an index cannot be changed while a foreign key rests on it. */
+  readonly foreignKeysBlockChanges: boolean;
+  /** Any integer key counts by itself, whether or not it is asked to. */
+  readonly integerKeysCount: boolean;
+  /** Gives a row if the default schema has the table that its one parameter names. */
+  readonly hasTableSql: string;
+  /** Where a session may have no default schema: throws if there is none to hold the table. */
+  checkDefaultSchema?(session: SchemaSession, table: string): Promise<void>;
+  /** Reads the default schema and `schemas`. */
+  introspect(session: SchemaSession, schemas: readonly string[]): Promise<Snapshot>;
+  /** Without the checks that only stand for a column's type or limit. A diff never needs them. */
+  rulesOf(session: SchemaSession, table: Table): Promise<TableRule[]>;
+  /** A wanted table as this database can have it. */
+  adapt<Wanted extends Table>(table: Wanted): Wanted;
+  /** False where the tables cannot have a foreign key at all; throws where the mapping is at fault. */
+  canReference?(table: Table, columns: readonly string[], target: Table, key: readonly string[]): boolean;
+  write(operations: readonly Operation[], snapshot: Snapshot): Step[];
+}
+
+/** One spelling for the names that the database takes for the same column. */
+export function foldColumn({ caseSensitiveColumns }: SchemaDialect, name: string): string {
+  return caseSensitiveColumns ? name : name.toLowerCase();
+}

@@ -1,0 +1,48 @@
+import { SchemaError } from '../../../errors';
+import { quote } from '../../../support/messages';
+import type { SchemaDialect } from '../schema-dialect';
+import { type Table, withoutStorageOptions } from '../../model/table';
+import { comparisons } from './comparisons';
+import { introspect } from './introspect';
+import { locks } from './locks';
+import { rulesOf } from './rules';
+import { syntax } from './syntax';
+import { types } from './types';
+import { writeSteps } from './write-steps';
+
+const HAS_TABLE = "select 1 from sqlite_master where type = 'table' and name = ? collate nocase";
+
+function checkNoSchema({ schema, name }: Table): void {
+  if (schema === undefined) return;
+  throw new SchemaError(
+    `SQLite has no schemas, so ${quote(name)} cannot be in ${quote(schema)}. Remove \`schema\`, or set \`manageSchema: false\` for an attached database.`,
+  );
+}
+
+export const sqliteSchema: SchemaDialect = {
+  syntax,
+  types,
+  comparisons,
+  locks,
+  transactionalDdl: true,
+  caseSensitiveColumns: false,
+  foreignKeysBlockChanges: false,
+  integerKeysCount: true,
+  hasTableSql: HAS_TABLE,
+  introspect,
+  rulesOf,
+  adapt(table) {
+    checkNoSchema(table);
+    return withoutStorageOptions({
+      ...table,
+      comment: undefined,
+      columns: table.columns.map((column) => ({
+        ...column,
+        comment: undefined,
+        ...(column.autoIncrement && { type: 'integer', limit: undefined }),
+      })),
+      indexes: table.indexes.filter(({ fullText }) => !fullText),
+    });
+  },
+  write: writeSteps,
+};

@@ -1,0 +1,83 @@
+import { CONVERTED_TYPES } from '../../../adapter/dialects/sqlite/convert';
+import { keepsValues } from '../../sync/data-loss';
+import { integerRange } from '../../model/integer-ranges';
+import { INDEX_MARK, LIMIT_SUFFIX } from '../../model/names';
+import { fillsNulls } from '../../model/operation';
+import { words } from '../../ddl/syntax';
+import { columnsOf, type ForeignKey, type Table, type TableColumn, type TableIndex } from '../../model/table';
+import { syntax } from './syntax';
+import { types } from './types';
+
+/** Without AUTOINCREMENT the key of a deleted last row is used again. */
+export const COUNTING_KEY = 'primary key autoincrement';
+
+/** SQLite's types hold anything, so a check does what the type does elsewhere. */
+export function limitOf({ name, type, limit = {} }: TableColumn): string | false {
+  const { min, max, length } = limit;
+  const column = syntax.id(name);
+  const check = (condition: string): string =>
+    `constraint ${syntax.id(name + LIMIT_SUFFIX)} check (${condition})`;
+  if (length !== undefined) return check(`length(${column}) <= ${length}`);
+  if (max !== undefined) return check(`${column} between ${min} and ${max}`);
+  return (
+    min !== undefined && check(`${type.includes('text') ? `cast(${column} as real)` : column} >= ${min}`)
+  );
+}
+
+export function valueRulesOf(column: TableColumn): string {
+  return words(!column.nullable && 'not null', column.default !== undefined && `default ${column.default}`);
+}
+
+export function define(column: TableColumn): string {
+  return words(
+    syntax.id(column.name),
+    column.type,
+    column.autoIncrement && COUNTING_KEY,
+    valueRulesOf(column),
+    limitOf(column),
+  );
+}
+
+/** SQLite would copy any value as it is, into a column whose field cannot read it. */
+export function convertedValue(from: TableColumn, to: TableColumn): string {
+  const [before, after] = [types.describe(from), types.describe(to)];
+  let value = syntax.id(to.name);
+  if (before.type === 'dateTime' && after.type === 'date') {
+    value = `coalesce(date(${value}), ${value})`;
+  } else if (['double', 'decimal'].includes(before.type) && integerRange(after)) {
+    // round() works in floats, so whole numbers must not pass through it.
+    value = `iif(cast(${value} as real) = round(${value}) and abs(${value}) < 9223372036854775807, cast(${value} as integer), round(${value}))`;
+  } else if (
+    from.type !== to.type &&
+    after.columnType === undefined &&
+    CONVERTED_TYPES.some((type) => type === after.type) &&
+    !keepsValues(before, after)
+  ) {
+    const sizes = after.type === 'decimal' ? `, ${after.precision}, ${after.scale}` : '';
+    value = `holloway_convert(${value}, ${syntax.text(to.name)}, '${after.type}'${sizes})`;
+  }
+  return fillsNulls(from, to) ? `coalesce(${value}, ${to.default})` : value;
+}
+
+export function createTable(table: Table, foreignKeys: readonly ForeignKey[]): string[] {
+  const listsKey = table.primaryKey.length > 0 && !table.columns.some(({ autoIncrement }) => autoIncrement);
+  return [
+    syntax.createTable(table, [
+      ...table.columns.map(define),
+      listsKey && `primary key ${syntax.ids(table.primaryKey)}`,
+      ...foreignKeys.map((key) => syntax.foreignKey(key)),
+    ]),
+    ...table.indexes.map((index) => createIndex(table, index)),
+  ];
+}
+
+export function createIndex(table: Table, index: TableIndex): string {
+  return (
+    index.source ??
+    words(
+      index.unique ? 'create unique index' : 'create index',
+      `${syntax.id(index.name)} /* ${INDEX_MARK} */ on ${syntax.table(table)} ${syntax.ids(columnsOf(index))}`,
+      index.where !== undefined && `where ${index.where}`,
+    )
+  );
+}

@@ -1,0 +1,3 @@
+import { quoteText, Syntax } from '../../ddl/syntax';
+
+export const syntax = new Syntax('"', quoteText);

@@ -1,0 +1,139 @@
+import type { TableName } from '../../adapter/dialects/dialect';
+
+/** What a check constraint of ours holds a column to, where its type does not. */
+export interface ColumnLimit {
+  readonly min?: string;
+  readonly max?: string;
+  readonly length?: number;
+  /** The constraint's name, once it exists. */
+  readonly name?: string;
+}
+
+export interface TableColumn {
+  readonly name: string;
+  /** The database's own type. */
+  readonly type: string;
+  readonly nullable: boolean;
+  /** As SQL. */
+  readonly default?: string;
+  readonly autoIncrement: boolean;
+  /** The database works it out from other columns, and refuses writes to it. */
+  readonly computed?: boolean;
+  readonly comment?: string;
+  readonly limit?: ColumnLimit;
+  /** The members of a native enum. */
+  readonly values?: readonly string[];
+  /** The type beneath a domain. */
+  readonly baseType?: string;
+  /** Set where it is not the table's or the type's own. */
+  readonly collation?: string;
+  /** The sequence behind a `serial` column. */
+  readonly sequence?: string;
+  /** Clauses that no mapper can declare, which a change of the column must repeat. */
+  readonly clauses?: string;
+}
+
+export interface TableIndex {
+  readonly name: string;
+  /** Without its expressions, if it has any. */
+  readonly columns: readonly { readonly column: string; readonly length?: number }[];
+  readonly unique: boolean;
+  readonly fullText: boolean;
+  readonly where?: string;
+  /** False where a mapper cannot describe it: an expression, a direction, another method. */
+  readonly declarable: boolean;
+  /** Made from a mapper, and so dropped once no mapper asks for it. */
+  readonly owned: boolean;
+  /** It belongs to a UNIQUE constraint. */
+  readonly constraint?: boolean;
+  /** The database's own SQL for it. */
+  readonly source?: string;
+}
+
+export type ReferentialAction = 'cascade' | 'set null' | 'set default' | 'restrict' | 'no action';
+
+export interface ForeignKey {
+  /** Empty where SQLite was given none. */
+  readonly name: string;
+  readonly columns: readonly string[];
+  readonly target: TableName;
+  readonly targetColumns: readonly string[];
+  readonly onDelete: ReferentialAction;
+  readonly onUpdate: ReferentialAction;
+  /** Clauses that no mapper can declare, such as DEFERRABLE. */
+  readonly clauses?: string;
+}
+
+/** A table or a view. `schema` is absent where the bare name reaches it. */
+export interface Table extends TableName {
+  readonly view: boolean;
+  readonly columns: readonly TableColumn[];
+  readonly primaryKey: readonly string[];
+  readonly primaryKeyName?: string;
+  /** Without the primary key's. */
+  readonly indexes: readonly TableIndex[];
+  readonly foreignKeys: readonly ForeignKey[];
+  readonly comment?: string;
+  readonly engine?: string;
+  readonly charset?: string;
+  readonly collation?: string;
+  /** The database's own SQL for it and for its triggers, where a change must rebuild it. */
+  readonly source?: string;
+  readonly triggers?: readonly string[];
+}
+
+/** What the database does to a table's rows, and no mapper can declare. */
+export interface TableRule {
+  readonly kind: 'check' | 'trigger';
+  /** A check that SQLite was given no name for goes by its SQL. */
+  readonly name: string;
+}
+
+/** What a database holds. */
+export interface Snapshot {
+  readonly tables: readonly Table[];
+  readonly schemas: readonly string[];
+  /** The one spelling of a table's name: as in `tables`, if it is there. */
+  resolve(name: TableName): TableName;
+}
+
+export function tableKey({ schema, name }: TableName): string {
+  return JSON.stringify([schema, name]);
+}
+
+export function tableLabel({ schema, name }: TableName): string {
+  return schema === undefined ? name : `${schema}.${name}`;
+}
+
+export function findTable<Found extends TableName>(
+  tables: readonly Found[],
+  { schema, name }: TableName,
+): Found | undefined {
+  return tables.find((table) => table.name === name && table.schema === schema);
+}
+
+/** For a database that has no engines, no encodings of a table's own, and no indexes on prefixes. */
+export function withoutStorageOptions<Wanted extends Table>(table: Wanted): Wanted {
+  return {
+    ...table,
+    engine: undefined,
+    charset: undefined,
+    collation: undefined,
+    indexes: table.indexes.map((index) => ({
+      ...index,
+      columns: index.columns.map(({ column }) => ({ column })),
+    })),
+  };
+}
+
+export function columnsOf(index: Pick<TableIndex, 'columns'>): string[] {
+  return index.columns.map(({ column }) => column);
+}
+
+export function startsWith(names: readonly string[], prefix: readonly string[]): boolean {
+  return prefix.every((name, position) => names[position] === name);
+}
+
+export function sameSet(a: readonly string[], b: readonly string[]): boolean {
+  return a.length === b.length && a.every((name) => b.includes(name));
+}

@@ -1,6 +1,0 @@
-import { quoteText, Syntax } from '../syntax';
-
-/** An E'' string reads the same whatever `standard_conforming_strings` is. */
-export const syntax = new Syntax('"', (value) =>
-  value.includes('\\') ? `E${quoteText(value.replaceAll('\\', '\\\\'))}` : quoteText(value),
-);

@@ -1,3 +1,0 @@
-import { quoteText, Syntax } from '../syntax';
-
-export const syntax = new Syntax('"', quoteText);

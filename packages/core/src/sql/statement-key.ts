@@ -1,0 +1,148 @@
+import type { Connection } from '../adapter/connection';
+import type { Sql } from '../adapter/dialects/dialect';
+import { InvalidQueryError } from '../errors';
+import { nameOf } from '../model/relation';
+import { type Condition, conditionsOf, type Param } from '../query/filters/condition';
+import { checkDepth, checkSubqueryDepth, DEEPEST_NESTING } from '../query/plan/limits';
+import { isCut, type Operand, type Plan, type Subquery } from '../query/plan/plan';
+import { applyScopes } from '../query/scopes/scopes';
+import type { Token } from '../support/token-cache';
+import { bindStatement, type BoundStatement, type Draft } from './statement-cache';
+
+/** What the SQL builders need besides the plan. */
+export interface Bindings {
+  readonly connection: Connection;
+  slot(param: Param): Sql;
+  /** A subquery's plan with the scopes that were in force when its key was made. */
+  scoped(plan: Plan): Plan;
+}
+
+/**
+ * Walks a statement's parts to collect its values and a key for its SQL. The walk is all that a cached
+ * statement costs, so it builds nothing else.
+ */
+export class StatementKey {
+  readonly #params: Param[] = [];
+  #scoped: Map<Plan, Plan> | undefined;
+  #cacheable = true;
+  #depth = 0;
+
+  constructor(private readonly tokens: Token[]) {}
+
+  add(...tokens: Token[]): void {
+    this.tokens.push(...tokens);
+  }
+
+  param(value: unknown): Param {
+    const param = { value, seenAt: 0 };
+    this.#params.push(param);
+    return param;
+  }
+
+  /** SQL by hand carries its values inside it, so its statement is compiled every time. */
+  handWritten(): void {
+    this.#cacheable = false;
+  }
+
+  /** The table, its pivot and its filter. */
+  source(plan: Plan): void {
+    this.tokens.push('(', plan.model.id);
+    for (const condition of conditionsOf(plan)) this.condition(condition, 0);
+    if (plan.pivot) {
+      this.tokens.push('pivot', plan.link?.id ?? -1);
+      this.source(plan.pivot);
+    }
+    this.tokens.push(')');
+  }
+
+  orders({ orders }: Plan): void {
+    for (const { by, descending } of orders) {
+      if (by.source === 'raw') this.handWritten();
+      else this.operand(by);
+      this.tokens.push(descending ? '-' : '+');
+    }
+  }
+
+  operand(operand: Operand): void {
+    if (operand.source !== 'aggregate') {
+      this.tokens.push(operand.source === 'row' ? 'c' : 'p', operand.column.id);
+      return;
+    }
+    this.tokens.push(operand.summary);
+    if (operand.of) this.operand(operand.of);
+    this.#subqueries(operand.subqueries, operand.of !== undefined);
+  }
+
+  condition(condition: Condition, depth: number): void {
+    // Each level of callbacks can add an OR, an AND and a NOT.
+    if (depth > 3 * DEEPEST_NESTING) checkDepth(depth);
+    switch (condition.kind) {
+      case 'test':
+        this.tokens.push(condition.test, condition.operator, condition.params.length);
+        for (const operand of condition.operands) this.operand(operand);
+        for (const param of condition.params) this.#collect(param);
+        break;
+      case 'and':
+      case 'or':
+        this.tokens.push(condition.kind);
+        for (const item of condition.items) this.condition(item, depth + 1);
+        break;
+      case 'not':
+        this.tokens.push('!');
+        return this.condition(condition.item, depth + 1);
+      case 'exists':
+        this.#subqueries(condition.subqueries);
+        break;
+      case 'raw':
+        this.handWritten();
+    }
+    this.tokens.push(';');
+  }
+
+  bind(connection: Connection, draft: (bindings: Bindings) => Draft): BoundStatement {
+    const params = this.#params;
+    const values = params.map((param) => param.value);
+    return bindStatement(connection, this.#cacheable ? this.tokens : undefined, values, (slots) => {
+      const slotOf = new Map(params.map((param, index) => [param, slots[index]]));
+      const slot = (param: Param): Sql => slotOf.get(param) as Sql;
+      return draft({ connection, slot, scoped: (plan) => this.#scope(plan) });
+    });
+  }
+
+  /** An alias that is selected and also ordered by brings its values twice. They share a slot, so the key must say so. */
+  #collect(param: Param): void {
+    const index = this.#params[param.seenAt] === param ? param.seenAt : -1;
+    if (index >= 0) this.tokens.push('same', index);
+    else param.seenAt = this.#params.push(param) - 1;
+  }
+
+  #subqueries(subqueries: readonly Subquery[], summarized = false): void {
+    checkSubqueryDepth(++this.#depth);
+    this.tokens.push('[');
+    for (const { branch, plan } of subqueries) {
+      this.tokens.push('b', branch.id);
+      if (branch.holder === 'custom') {
+        this.handWritten();
+        continue;
+      }
+      const scoped = this.#scope(plan as Plan);
+      if (branch.many ? isCut(scoped) : scoped.offset || scoped.limit === 0) {
+        throw new InvalidQueryError(
+          `${nameOf(branch)} has a limit or an offset, which a count or a filter would not honour. Use it without one.`,
+        );
+      }
+      this.source(scoped);
+      if (summarized && !branch.many) this.orders(scoped);
+    }
+    this.tokens.push(']');
+    this.#depth--;
+  }
+
+  #scope(plan: Plan): Plan {
+    const known = (this.#scoped ??= new Map<Plan, Plan>()).get(plan);
+    if (known) return known;
+    const scoped = applyScopes(plan);
+    this.#scoped.set(plan, scoped);
+    return scoped;
+  }
+}
