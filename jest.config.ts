@@ -1,8 +1,10 @@
+/** @jest-config-loader-options {"transpileOnly": true, "skipProject": true} */
 import type { Config } from 'jest';
 
 const config: Config = {
   testEnvironment: 'node',
   roots: ['<rootDir>/packages', '<rootDir>/examples'],
+  globalSetup: '<rootDir>/test-support/servers.ts',
   testRegex: '\\.test\\.ts$',
   // Cluster tests start servers of their own, so only `npm run test:cluster` runs them.
   testPathIgnorePatterns: ['/node_modules/', '/dist/', '\\.cluster\\.test\\.ts$'],

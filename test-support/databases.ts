@@ -1,11 +1,17 @@
 import { Holloway } from '@holloway/core';
 import { createTestDatabase, createTestOrm, type TestOrmOptions } from '@holloway/testing';
+import { type Product, testServers } from './servers';
 
 export type DatabaseName = 'sqlite' | 'postgres' | 'mysql';
 
 /** What it opens is closed and dropped after the test, or after the suite if it was opened in `beforeAll`. */
 export interface Database {
+  /** The dialect, which is 'mysql' on MariaDB too. */
   readonly name: DatabaseName;
+  /** Tells Oracle's MySQL ('mysql') from MariaDB ('mariadb'). */
+  readonly product: Product;
+  /** The server's release, such as '15' or '8.4'; `undefined` for SQLite. */
+  readonly version: string | undefined;
   /** The server's own URL; `undefined` for SQLite. */
   readonly serverUrl: string | undefined;
   /** An empty database with the tables synced. URLs in `url`, `replicas` and `connections` are used as given. */
@@ -16,23 +22,28 @@ export interface Database {
 
 type Cleanup = () => Promise<void>;
 
-const SERVER_URLS: Record<DatabaseName, string | undefined> = {
-  sqlite: undefined,
-  postgres: process.env.TEST_POSTGRES_URL,
-  mysql: process.env.TEST_MYSQL_URL,
-};
+type Target = Omit<Database, 'connect' | 'create'>;
 
-/** Runs a suite on SQLite, and on each server whose URL is in the environment. */
+const SQLITE: Target = { name: 'sqlite', product: 'sqlite', version: undefined, serverUrl: undefined };
+
+const TARGETS: readonly Target[] = [
+  ...(process.env.TEST_SQLITE === 'off' ? [] : [SQLITE]),
+  ...testServers().map(({ url, product, version }): Target => {
+    return { name: product === 'mariadb' ? 'mysql' : product, product, version, serverUrl: url };
+  }),
+];
+
+/** Runs a suite on SQLite, unless TEST_SQLITE is `off`, and on each server whose URL is in the environment. */
 export function describeEachDatabase(title: string, suite: (database: Database) => void): void {
-  for (const [name, serverUrl] of Object.entries(SERVER_URLS) as [DatabaseName, string | undefined][]) {
-    if (name !== 'sqlite' && !serverUrl) continue;
-    describe(`${title} (${name})`, () => {
+  for (const target of TARGETS) {
+    const label = target.version ? `${target.product} ${target.version}` : target.product;
+    describe(`${title} (${label})`, () => {
       const afterSuite: Cleanup[] = [];
       let pending = afterSuite;
       beforeEach(() => {
         pending = [];
       });
-      suite(databaseOn(name, serverUrl, (cleanup) => pending.push(cleanup)));
+      suite(databaseOn(target, (cleanup) => pending.push(cleanup)));
       // Registered last, so that the suite's own hooks still have their connections.
       afterEach(async () => {
         const afterTest = pending;
@@ -44,11 +55,9 @@ export function describeEachDatabase(title: string, suite: (database: Database) 
   }
 }
 
-function databaseOn(
-  name: DatabaseName,
-  serverUrl: string | undefined,
-  defer: (cleanup: Cleanup) => void,
-): Database {
+function databaseOn(target: Target, defer: (cleanup: Cleanup) => void): Database {
+  const { serverUrl } = target;
+
   async function create(): Promise<string> {
     const database = await createTestDatabase({ url: serverUrl });
     defer(database.drop);
@@ -68,7 +77,7 @@ function databaseOn(
     return orm;
   }
 
-  return { name, serverUrl, connect, create };
+  return { ...target, connect, create };
 }
 
 async function cleanUp(cleanups: Cleanup[]): Promise<void> {
