@@ -16,6 +16,7 @@ const config: Config = {
     '^@holloway/(core|decorators|testing|cli)$': '<rootDir>/packages/$1/src/index.ts',
     '^@test/(.*)$': '<rootDir>/test-support/$1',
   },
+  setupFilesAfterEnv: ['<rootDir>/test-support/statement-cache/setup.ts'],
   testTimeout: 120_000,
 };
 
