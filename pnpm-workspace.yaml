@@ -16,14 +16,17 @@ publicHoistPattern:
   - mysql2
   - pg
   # So do the frameworks that tests and docs integrate with.
+  - '@nestjs/cache-manager'
   - '@nestjs/platform-express'
   - '@nestjs/testing'
   - '@opentelemetry/api'
   - '@opentelemetry/sdk-trace-node'
   - '@types/express'
   - '@types/supertest'
+  - class-transformer
   - express
   - inversify
+  - keyv
   - supertest
   - tsyringe
 
