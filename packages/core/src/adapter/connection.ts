@@ -19,6 +19,20 @@ export interface Route {
   servers?: Map<Connection, Server>;
 }
 
+function openedByUser({ implicit, parent }: Transaction): boolean {
+  return !implicit || (parent !== undefined && openedByUser(parent));
+}
+
+/**
+ * SQLite answers at once, so work that a transaction's callback did not await could finish before the commit, and
+ * then fail on a server. A server's answer comes after all pending promise jobs, and so does the next tick.
+ */
+function asFromServer(result: StatementResult): MaybePromise<StatementResult> {
+  // Under a test's fake timers, the tick would never come.
+  if ('clock' in process.nextTick) return result;
+  return new Promise((resolve) => process.nextTick(resolve, result));
+}
+
 /** A named database: its primary, its replicas, and the choice between them and the ambient transaction. */
 export class Connection {
   readonly db: Database;
@@ -39,7 +53,10 @@ export class Connection {
   execute(statement: Statement, parameters: readonly unknown[], route: Route): MaybePromise<StatementResult> {
     const transaction = route.transaction?.connection === this ? route.transaction : currentTransaction(this);
     if (statement.writes) this.noteWrite();
-    if (transaction) return transaction.execute(statement, parameters, route.timeoutMs);
+    if (transaction) {
+      const result = transaction.execute(statement, parameters, route.timeoutMs);
+      return result instanceof Promise || !openedByUser(transaction) ? result : asFromServer(result);
+    }
 
     const { replicas, primary } = this;
     const pinned = route.servers?.get(this);

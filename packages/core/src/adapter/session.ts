@@ -12,6 +12,8 @@ export interface Statement {
   /** A read of which only the first row is wanted. */
   readonly oneRow?: boolean;
   readonly controlsTransaction?: boolean;
+  /** Hand-written SQL in a read-only transaction, which may write although its keywords do not say so. */
+  readonly mustNotWrite?: boolean;
 }
 
 export type Row = unknown[];

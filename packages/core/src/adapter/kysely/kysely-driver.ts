@@ -21,7 +21,7 @@ import type { Database, Untyped } from '../../support/untyped';
 const LEADING_NOISE = /^(?:\s|\(|(?:--|#)[^\n]*|\/\*[^]*?\*\/)*/;
 const READS = /^(?:select|values|show|explain|describe|pragma|table|set)\b/i;
 const WRITING_CLAUSE =
-  /\b(?:insert\s+into|delete\s+from|update\s+\S+\s+set|merge\s+into)\b|[()]\s*(?:update|delete)\s/i;
+  /\b(?:insert\s+into|delete\s+from|update\s+\S+\s+set|merge\s+into)\b|[()]\s*(?:(?:update|delete)\s|(?:insert|replace)\s+\w)/i;
 const ENDS_TRANSACTION = /^(?:begin|start\s+transaction|commit|end|abort|rollback(?!\s+(?:\w+\s+)?to\b))\b/i;
 
 /** The Kysely instance behind `orm.db`. It joins the ambient transaction, and otherwise uses the primary. */
@@ -138,6 +138,7 @@ class HandWrittenSql implements DatabaseConnection {
       reusable: false,
       wideIntegers: true,
       controlsTransaction,
+      mustNotWrite: currentTransaction(connection)?.readOnly,
     };
     if (session) {
       if (writes) connection.noteWrite();

@@ -7,6 +7,7 @@ import { type FunctionHost, registerFunctions } from './functions';
 /** The parts of better-sqlite3 that are used here; its own types would make it a build dependency. */
 interface Prepared {
   readonly reader: boolean;
+  readonly readonly: boolean;
   raw(enabled: boolean): Prepared;
   columns(): { name: string }[];
   safeIntegers(enabled: boolean): Prepared;
@@ -20,6 +21,7 @@ interface Database extends FunctionHost {
   readonly open: boolean;
   readonly inTransaction: boolean;
   prepare(sql: string): Prepared;
+  pragma(text: string, options?: { simple: true }): unknown;
   close(): void;
 }
 
@@ -91,21 +93,38 @@ export class SqliteSession implements Session {
   #attempt(statement: Statement, parameters: readonly unknown[]): StatementResult {
     try {
       const prepared = this.#prepared.get(statement) ?? this.#prepare(statement);
-      if (!prepared.reader) {
-        const { changes, lastInsertRowid } = prepared.run(...parameters);
-        if (!statement.reusable) this.inTransaction = this.database.inTransaction;
-        return { rows: [], affected: changes, insertId: lastInsertRowid };
-      }
-      if (statement.oneRow) {
-        const row = prepared.get(...parameters);
-        return { rows: row ? [row] : [], affected: 0 };
-      }
-      const found = prepared.all(...parameters);
-      const rows = statement.returns === 'objects' ? (toObjects(prepared, found) as unknown as Row[]) : found;
-      return { rows, affected: statement.writes ? rows.length : 0 };
+      return statement.mustNotWrite && !prepared.readonly
+        ? this.#withoutWriting(() => this.#step(prepared, statement, parameters))
+        : this.#step(prepared, statement, parameters);
     } catch (error) {
       this.inTransaction = this.database.inTransaction;
       throw error;
+    }
+  }
+
+  #step(prepared: Prepared, statement: Statement, parameters: readonly unknown[]): StatementResult {
+    if (!prepared.reader) {
+      const { changes, lastInsertRowid } = prepared.run(...parameters);
+      if (!statement.reusable) this.inTransaction = this.database.inTransaction;
+      return { rows: [], affected: changes, insertId: lastInsertRowid };
+    }
+    if (statement.oneRow) {
+      const row = prepared.get(...parameters);
+      return { rows: row ? [row] : [], affected: 0 };
+    }
+    const found = prepared.all(...parameters);
+    const rows = statement.returns === 'objects' ? (toObjects(prepared, found) as unknown as Row[]) : found;
+    return { rows, affected: statement.writes ? rows.length : 0 };
+  }
+
+  /** SQLite has no read-only transaction. The pragma expires every prepared statement, so it is set only when needed. */
+  #withoutWriting(work: () => StatementResult): StatementResult {
+    const before = Number(this.database.pragma('query_only', { simple: true }));
+    this.database.pragma('query_only = 1');
+    try {
+      return work();
+    } finally {
+      this.database.pragma(`query_only = ${before}`);
     }
   }
 
