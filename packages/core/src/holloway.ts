@@ -1,4 +1,3 @@
-import { types } from 'node:util';
 import { currentContext, insideContext, outsideTransactions } from './adapter/ambient';
 import type { Connection } from './adapter/connection';
 import { CONNECTION_OPTIONS, type ConnectionOptions } from './adapter/config/connection-options';
@@ -7,9 +6,10 @@ import { afterCommit, runTransaction, type TransactionOptions } from './adapter/
 import { DEFAULT_CONNECTION } from './definition/build-definition';
 import type { MapperDefinition } from './definition/mapper-definition';
 import { defaultNaming, type NamingStrategy } from './definition/naming';
-import { placeFinder, Serializer } from './entities/serialize';
+import { type PlaceFinder, placeFinder } from './entities/serialization/places';
+import { Serializer } from './entities/serialization/serializer';
 import type { EntityMapper } from './entity-mapper';
-import { DefinitionError, InvalidValueError, TransactionError } from './errors';
+import { DefinitionError, TransactionError } from './errors';
 import {
   type Container,
   definitionOfSource,
@@ -50,6 +50,7 @@ export interface Registry {
   readonly catalog: Catalog;
   readonly connections: ReadonlyMap<string, Connection>;
   readonly mappers: MapperSet;
+  readonly findPlace: PlaceFinder;
 }
 
 const registries = new WeakMap<Holloway, Registry>();
@@ -71,7 +72,6 @@ export class Holloway {
   readonly schema: Schema;
   readonly #registry: Registry;
   readonly #observers: QueryObservers;
-  readonly #placeOf: ReturnType<typeof placeFinder>;
   #closed = false;
 
   private constructor(
@@ -82,9 +82,8 @@ export class Holloway {
   ) {
     const { container, clock = (): Date => new Date() } = options;
     const mappers = new MapperSet(catalog, { orm: this, container, clock, isClosed: () => this.#closed });
-    this.#registry = { catalog, connections, mappers };
+    this.#registry = { catalog, connections, mappers, findPlace: placeFinder(catalog.models) };
     this.#observers = observers;
-    this.#placeOf = placeFinder(catalog.models);
     this.schema = createSchema({ catalog, connections });
     registries.set(this, this.#registry);
   }
@@ -293,7 +292,7 @@ export class Holloway {
    * const body = JSON.stringify(orm.serialize(await users.with('posts').paginate()));
    */
   serialize<Value>(value: Value): Serialized<Value> {
-    const serializer = new Serializer((object) => this.#placeOf(checkFinished(object)));
+    const serializer = new Serializer(this.#registry.findPlace, (object) => object instanceof RunnableQuery);
     return serializer.convert(value) as Serialized<Value>;
   }
 
@@ -315,16 +314,4 @@ export class Holloway {
     if (connection) return connection;
     throw new DefinitionError(`There is no connection ${quote(name)}. ${suggest(name, connections.keys())}`);
   }
-}
-
-/** A promise or a query would be serialised as `{}`, and so hide a forgotten `await` or `get()`. */
-function checkFinished(value: object): object {
-  if (types.isPromise(value))
-    throw new InvalidValueError('The value to serialize is or holds a promise. Await it first.');
-  if (value instanceof RunnableQuery) {
-    throw new InvalidValueError(
-      'The value to serialize is or holds a query. Run it first, as in `await query.get()`.',
-    );
-  }
-  return value;
 }

@@ -8,6 +8,7 @@ export { DEFINITION_PROVIDER, definitionOf, isDefinition } from './definition/de
 export type { FullDefinition } from './definition/mapper-definition';
 export { defaultNaming } from './definition/naming';
 export { refusal } from './definition/refusal';
+export { Concealer, holdsHiddenFields } from './entities/serialization/concealed-view';
 export type { AnyMapper } from './entity-mapper';
 export { isCustomType } from './fields/field-type';
 export { registryOf } from './holloway';
@@ -15,7 +16,7 @@ export { definitionOfSource, isMapperClass } from './mapper-set';
 export type { Column } from './model/column';
 export type { Model } from './model/model';
 export type { Link } from './model/relation';
-export { attachMapper, buildEntity } from './package-access';
+export { attachMapper, buildEntity, captureContext } from './package-access';
 export { Catalog } from './registry/catalog';
 export type { AdoptedField, AdoptedTable } from './schema/adoption';
 export type { MigrationFormat } from './schema/migrations/generate';

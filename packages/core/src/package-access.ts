@@ -1,3 +1,4 @@
+import { currentContext, insideContext } from './adapter/ambient';
 import { buildEntity as build } from './entities/hydration/build-entity';
 import type { AnyMapper, EntityMapper } from './entity-mapper';
 import { type Holloway, registryOf } from './holloway';
@@ -19,4 +20,10 @@ export function buildEntity<Entity extends object, Shape>(
   const part = (relations: boolean): Properties =>
     Object.fromEntries(Object.entries(values).filter(([name]) => model.relations.has(name) === relations));
   return build(model, part(false), part(true)) as Entity;
+}
+
+/** Returns a function that runs work in the current `orm.context` again, from wherever it is called. */
+export function captureContext(orm: Holloway): (work: () => void) => void {
+  const context = currentContext(registryOf(orm).connections);
+  return (work) => (context ? insideContext(context, work) : work());
 }

@@ -115,6 +115,14 @@ export class Model {
     );
   }
 
+  /** The names of its hidden fields and embedded values, dotted inside an embedded value. */
+  get hiddenPaths(): string[] {
+    const { fields, embedded } = this.definition;
+    return [...Object.values(fields), ...Object.values(embedded)]
+      .filter(({ hidden }) => hidden)
+      .map(({ name }) => name);
+  }
+
   findColumn(name: unknown): Column | undefined {
     return this.#columnsByName.get(name as string);
   }
@@ -132,7 +140,12 @@ export class Model {
       return `That is an embedded value: name its parts, such as ${quote(this.columnsUnder(name)[0].name)}.`;
     const subclass = this.family.find((member) => member.findColumn(name));
     if (subclass) return `That is a field of ${subclass.name}: query that class's mapper.`;
-    return suggest(name, this.#columnsByName.keys());
+    // The message may reach a client, which is not to learn the names of hidden fields.
+    const hidden = new Set(this.hiddenPaths.flatMap((path) => this.columnsUnder(path)));
+    return suggest(
+      name,
+      this.columns.filter((column) => !hidden.has(column)).map((column) => column.name),
+    );
   }
 
   /** The columns of a field, or of everything inside an embedded value. */

@@ -7,12 +7,21 @@ import type { Journal } from './journal';
 /** The snapshot of an entity's `pivot`: what its link's row held, by field. */
 const snapshots = new WeakMap<object, ReadonlyMap<string, Raw> | undefined>();
 
+/** The columns that a `pivot` was loaded with. */
+const loadedColumns = new WeakMap<object, readonly Column[] | undefined>();
+
+/** A hidden field is only loaded when `withPivot` names it, and only then is it serialised. */
+export function wasLoadedByName(pivot: object, name: string): boolean {
+  return loadedColumns.get(pivot)?.some((column) => column.name === name) === true;
+}
+
 /** The `pivot` of an entity that is being loaded. Its columns lie in the row from `start` on. */
 export function loadPivot(columns: readonly Column[], row: readonly Raw[], start: number): Properties {
   const pivot = Object.fromEntries(
     columns.map((column, index) => [column.name, column.decode(row[start + index])]),
   );
   snapshots.set(pivot, new Map(columns.map(({ name }, index) => [name, row[start + index]])));
+  loadedColumns.set(pivot, columns);
   return pivot;
 }
 
@@ -39,5 +48,6 @@ export function settlePivot(
   for (const [name, value] of Object.entries(written))
     if (value !== undefined) stored.set(name, model.column(name).encode(value));
   snapshots.set(pivot, stored);
+  loadedColumns.set(pivot, loadedColumns.get(origin));
   journal.onRollback(() => snapshots.set(pivot, previous));
 }

@@ -135,7 +135,7 @@ export interface TreeNode {
   readonly children: Readonly<Record<string, TreeNode>>;
 }
 
-/** What `orm.serialize` makes of a value. Types cannot see which fields are hidden, so those still show here. */
+/** What `orm.serialize` makes of a value. Hidden fields and unmapped getters are in this type, but not in the data. */
 export type Serialized<Value> = unknown extends Value
   ? unknown
   : Value extends bigint | Date | Uint8Array
