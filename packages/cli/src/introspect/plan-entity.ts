@@ -108,7 +108,8 @@ function indexOf(
     if (field === undefined) return [];
     return length === undefined ? field : { field, length };
   });
-  if (!index.declarable || parts.length < index.columns.length) {
+  const isPlain = !index.using && index.columns.every(({ descending }) => !descending);
+  if (!index.declarable || !isPlain || parts.length < index.columns.length) {
     notes.push(
       `The index ${quote(index.name)} cannot be declared by a mapper; schema changes leave it alone.`,
     );

@@ -1,6 +1,7 @@
 import { DefinitionError } from '../errors';
 import { describe } from '../support/messages';
 import { isPlainObject, type Properties } from '../support/objects';
+import { isSqlExpression } from '../support/sql-expression';
 
 const isText = (value: unknown): boolean => typeof value === 'string' && value !== '';
 const isFunction = (value: unknown): boolean => typeof value === 'function';
@@ -13,6 +14,7 @@ const SHAPES = {
   'a name or a list of names': (value: unknown): boolean =>
     Array.isArray(value) ? value.every(isText) : isText(value),
   'a function': isFunction,
+  'an sql`…` expression': isSqlExpression,
   'a list': Array.isArray,
   'an object': isPlainObject,
   'an object of functions': (value: unknown): boolean =>

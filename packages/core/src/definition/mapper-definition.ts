@@ -1,3 +1,4 @@
+import type { Expression } from 'kysely';
 import type { Behavior } from '../behaviors/behavior';
 import type { FieldType } from '../fields/field-type';
 import type { Constraint } from '../query/api/query';
@@ -40,12 +41,23 @@ export interface EmbeddedDefinition {
 /** A relation as it was declared, with its `name` and `kind`. Keys left to convention are not filled in. */
 export type RelationDefinition = BuiltInRelation & { readonly name: string };
 
+/** A column or an expression. */
+export interface IndexPartDefinition {
+  readonly column?: string;
+  readonly expression?: Expression<unknown>;
+  readonly length?: number;
+  readonly descending?: boolean;
+}
+
 export interface IndexDefinition {
   readonly name?: string;
-  readonly columns: readonly { readonly column: string; readonly length?: number }[];
+  readonly columns: readonly IndexPartDefinition[];
   readonly unique: boolean;
   readonly fullText: boolean;
   readonly where?: string;
+  /** In lower case, and absent for a B-tree. */
+  readonly using?: string;
+  readonly include?: readonly string[];
 }
 
 /** How a class is stored: validated, frozen, and the same from `compile` and from `defineMapper`. */

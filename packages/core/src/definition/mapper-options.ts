@@ -1,3 +1,4 @@
+import type { Expression } from 'kysely';
 import type { Behavior } from '../behaviors/behavior';
 import type { SoftDeleteOptions } from '../behaviors/soft-deletes';
 import type { TimestampOptions } from '../behaviors/timestamps';
@@ -8,13 +9,18 @@ import type { NamingStrategy } from './naming';
 import type { RelationDeclaration } from './relation-options';
 import type { Lenient, Untyped } from '../support/untyped';
 
-/** A property, or an unmapped column; `length` indexes a prefix, on MySQL. */
+/** A property, an unmapped column or an ``sql`…` `` expression; `length` indexes a prefix, on MySQL. */
 export type IndexPart =
-  string | (({ readonly field: string } | { readonly column: string }) & { readonly length?: number });
+  | string
+  | (({ readonly field: string } | { readonly column: string }) & {
+      readonly length?: number;
+      readonly direction?: 'asc' | 'desc';
+    })
+  | { readonly expression: Expression<unknown>; readonly direction?: 'asc' | 'desc' };
 
 /** One of a mapper's `indexes`. */
 export interface IndexOptions {
-  /** In order: properties, `{ column }` for an unmapped column, or `{ field, length }` for a prefix on MySQL. */
+  /** In order: properties, or objects with a `field`, an unmapped `column` or an `expression`. */
   readonly fields: readonly IndexPart[];
   /** By default it is made from the table's and the columns' names. */
   readonly name?: string;
@@ -24,6 +30,10 @@ export interface IndexOptions {
   readonly fullText?: boolean;
   /** The SQL condition of a partial index. */
   readonly where?: string;
+  /** The index method: on PostgreSQL any, such as `gin` or `brin`, and on MySQL `spatial`. Ignored elsewhere. */
+  readonly using?: string;
+  /** On PostgreSQL, properties or unmapped columns that the index holds beside its key. Ignored elsewhere. */
+  readonly include?: readonly (string | { readonly column: string })[];
 }
 
 /** The table, of one row, that counts out keys for `generated: 'sequence'`. Entities may share it. */

@@ -1,5 +1,5 @@
 import type { TableName } from '../../adapter/dialects/dialect';
-import type { ForeignKey } from '../model/table';
+import type { ForeignKey, IndexedPart } from '../model/table';
 
 /** Schema statements take no parameters, so every name and value goes through here. */
 export class Syntax {
@@ -18,6 +18,11 @@ export class Syntax {
 
   table({ schema, name }: TableName): string {
     return schema === undefined ? this.id(name) : `${this.id(schema)}.${this.id(name)}`;
+  }
+
+  indexPart({ column, expression, length, descending }: IndexedPart): string {
+    const prefix = length ? `(${length})` : '';
+    return words(column === undefined ? `(${expression})` : this.id(column) + prefix, descending && 'desc');
   }
 
   foreignKey(key: ForeignKey): string {

@@ -62,7 +62,7 @@ export interface SchemaDialect {
   /** Without the checks that only stand for a column's type or limit. A diff never needs them. */
   rulesOf(session: SchemaSession, table: Table): Promise<TableRule[]>;
   /** A wanted table as this database can have it. */
-  adapt<Wanted extends Table>(table: Wanted): Wanted;
+  adapt<Wanted extends Table>(table: Wanted, lacks?: Snapshot['lacks']): Wanted;
   /** False where the tables cannot have a foreign key at all; throws where the mapping is at fault. */
   canReference?(table: Table, columns: readonly string[], target: Table, key: readonly string[]): boolean;
   write(operations: readonly Operation[], snapshot: Snapshot): Step[];

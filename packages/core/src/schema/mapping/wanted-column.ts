@@ -1,11 +1,10 @@
-import { sql } from 'kysely';
-import { SchemaError } from '../../errors';
 import type { BuiltInSpec } from '../../fields/codec';
 import { baseTypeOf } from '../../fields/field-type';
 import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
 import { isSqlExpression } from '../../support/sql-expression';
 import type { ColumnTypes } from '../dialects/schema-dialect';
+import { declaredSql } from './declared-sql';
 import type { WantedColumn } from './wanted';
 
 export function wantedColumn(model: Model, source: Column, types: ColumnTypes): WantedColumn {
@@ -34,12 +33,6 @@ function defaultOf(model: Model, source: Column, type: string, types: ColumnType
     const value = source.encode(declared);
     return value === null ? undefined : types.defaultOf(value, type);
   }
-  const compiled = sql`${declared}`.compile(model.connection.db);
-  if (compiled.parameters.length > 0) {
-    throw new SchemaError(
-      `${source.owner}.${source.name}: a \`default\` cannot have bound values. Write each as sql.lit(value).`,
-    );
-  }
-  const expression = compiled.sql.trim();
+  const expression = declaredSql(model, `${source.owner}.${source.name}: a \`default\``, declared);
   return /^null$/i.test(expression) ? undefined : types.defaultOf({ expression }, type);
 }

@@ -6,10 +6,11 @@ import type { Catalog } from '../../registry/catalog';
 import { groupBy } from '../../support/objects';
 import { keepsValues } from '../sync/data-loss';
 import type { SchemaDialect } from '../dialects/schema-dialect';
-import { type Snapshot, tableKey } from '../model/table';
+import { columnsOf, type Snapshot, tableKey } from '../model/table';
 import { type RelationKey, relationKeys } from './relation-keys';
-import type { Counter, WantedColumn, WantedForeignKey, WantedIndex, WantedTable } from './wanted';
+import type { Counter, WantedColumn, WantedForeignKey, WantedTable } from './wanted';
 import { wantedColumn } from './wanted-column';
+import { declaredIndexes, impliedIndex, withHash } from './wanted-indexes';
 
 type Resolve = Snapshot['resolve'];
 
@@ -29,8 +30,9 @@ export function wantedTables(
   catalog: Catalog,
   connection: Connection,
   dialect: SchemaDialect,
-  resolve: Resolve,
+  snapshot: Snapshot,
 ): WantedTable[] {
+  const { resolve } = snapshot;
   const keyOf = (model: Model): string => tableKey(resolve(model.table));
   const isHere = (model: Model): boolean => model.connection === connection && !model.parent;
   const entities = groupBy(catalog.models.filter(isHere), keyOf);
@@ -44,9 +46,9 @@ export function wantedTables(
     .filter(([, models]) => models.some(isManaged))
     .map(([key, models]) => mappedTable(models, keysByTable.get(key) ?? [], dialect, resolve));
   const sequences = sequenceTables(catalog, connection, dialect, resolve);
-  return [...mapped, ...sequences.filter((table) => !entities.has(tableKey(table)))].map((table) =>
-    dialect.adapt(table),
-  );
+  return [...mapped, ...sequences.filter((table) => !entities.has(tableKey(table)))]
+    .map((table) => dialect.adapt(table, snapshot.lacks))
+    .map((table) => ({ ...table, indexes: table.indexes.map(withHash) }));
 }
 
 function mappedTable(
@@ -57,22 +59,14 @@ function mappedTable(
 ): WantedTable {
   const managed = models.filter(isManaged);
   const family = managed.flatMap((model) => model.family);
-  const declared = family.flatMap(({ definition }) => definition.indexes);
+  const declared = family.flatMap(declaredIndexes);
   const columns = managed.flatMap((root) =>
     [...new Set(root.family.flatMap((member) => member.columns))].map((column) =>
       wantedColumn(root, column, dialect.types),
     ),
   );
   const ownKeys = keys.filter(({ holder }) => isManaged(holder));
-  const indexes = [
-    ...declared.map((index): WantedIndex => ({
-      ...index,
-      name: index.name ?? '',
-      declarable: true,
-      owned: true,
-    })),
-    ...ownKeys.map(({ indexed }) => impliedIndex(indexed)),
-  ];
+  const indexes = [...declared, ...ownKeys.map(({ indexed }) => impliedIndex(indexed))];
   return {
     ...(Object.assign({}, ...managed.map(({ definition }) => definition.tableOptions)) as object),
     ...resolve(models[0].table),
@@ -83,7 +77,7 @@ function mappedTable(
     foreignKeys: foreignKeysOf(ownKeys, resolve),
     spared: [
       ...models.flatMap((model) => namesOf(model.selectable)),
-      ...declared.flatMap((index) => index.columns.map(({ column }) => column)),
+      ...declared.flatMap((index) => [...columnsOf(index), ...(index.include ?? [])]),
     ],
   };
 }
@@ -97,19 +91,6 @@ function mergeColumns(first: WantedColumn, second: WantedColumn): WantedColumn {
     nullable: first.nullable || second.nullable,
     autoIncrement: first.autoIncrement || second.autoIncrement,
     comment: first.comment ?? second.comment,
-  };
-}
-
-function impliedIndex(columns: readonly Column[]): WantedIndex {
-  const parts = columns.map(({ column }) => ({ column }));
-  return {
-    name: '',
-    columns: parts,
-    unique: false,
-    fullText: false,
-    declarable: true,
-    owned: true,
-    implied: true,
   };
 }
 

@@ -5,7 +5,6 @@ const LONGEST_NAME_BYTES = 63;
 /** Databases keep these marks, which tell what a mapper made from what was made by hand. */
 export const FOREIGN_KEY_SUFFIX = '_holloway_fk';
 export const LIMIT_SUFFIX = '_holloway_limit';
-export const INDEX_MARK = 'holloway';
 
 export const HISTORY_TABLE = 'holloway_migrations';
 

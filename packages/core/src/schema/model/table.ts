@@ -1,4 +1,5 @@
 import type { TableName } from '../../adapter/dialects/dialect';
+import type { Marked } from './marks';
 
 /** What a check constraint of ours holds a column to, where its type does not. */
 export interface ColumnLimit {
@@ -33,17 +34,27 @@ export interface TableColumn {
   readonly clauses?: string;
 }
 
-export interface TableIndex {
+/** A column or an expression. */
+export interface IndexedPart {
+  readonly column?: string;
+  readonly expression?: string;
+  readonly length?: number;
+  readonly descending?: boolean;
+}
+
+export interface TableIndex extends Marked {
   readonly name: string;
-  /** Without its expressions, if it has any. */
-  readonly columns: readonly { readonly column: string; readonly length?: number }[];
+  readonly columns: readonly IndexedPart[];
   readonly unique: boolean;
   readonly fullText: boolean;
   readonly where?: string;
-  /** False where a mapper cannot describe it: an expression, a direction, another method. */
+  /** Absent for a B-tree and for a full-text index. */
+  readonly using?: string;
+  readonly include?: readonly string[];
+  /** False where nothing that a mapper can describe would serve in its place. */
   readonly declarable: boolean;
-  /** Made from a mapper, and so dropped once no mapper asks for it. */
-  readonly owned: boolean;
+  /** What a mapper's description of it leaves out, in words, such as `nulls not distinct`. */
+  readonly undeclared?: readonly string[];
   /** It belongs to a UNIQUE constraint. */
   readonly constraint?: boolean;
   /** The database's own SQL for it. */
@@ -93,6 +104,8 @@ export interface TableRule {
 export interface Snapshot {
   readonly tables: readonly Table[];
   readonly schemas: readonly string[];
+  /** What other servers of its dialect have, and this one does not. */
+  readonly lacks?: readonly ('expressionIndexes' | 'virtualColumns' | 'requiredComputedColumns')[];
   /** The one spelling of a table's name: as in `tables`, if it is there. */
   resolve(name: TableName): TableName;
 }
@@ -121,13 +134,21 @@ export function withoutStorageOptions<Wanted extends Table>(table: Wanted): Want
     collation: undefined,
     indexes: table.indexes.map((index) => ({
       ...index,
-      columns: index.columns.map(({ column }) => ({ column })),
+      columns: index.columns.map((part) => ({ ...part, length: undefined })),
     })),
   };
 }
 
+/** An expression stands in brackets, and so matches no column. */
 export function columnsOf(index: Pick<TableIndex, 'columns'>): string[] {
-  return index.columns.map(({ column }) => column);
+  return index.columns.map(({ column, expression }) => column ?? `(${expression})`);
+}
+
+/** A B-tree or full-text index on columns in ascending order. */
+export function isPlainIndex({ columns, using }: TableIndex): boolean {
+  return (
+    using === undefined && columns.every(({ column, descending }) => column !== undefined && !descending)
+  );
 }
 
 export function startsWith(names: readonly string[], prefix: readonly string[]): boolean {

@@ -5,6 +5,7 @@ import {
   columnsOf,
   findTable,
   type ForeignKey,
+  isPlainIndex,
   sameSet,
   startsWith,
   type Table,
@@ -105,7 +106,11 @@ function isPossible(
   if (!target || target.view) return false;
   const unique = target.indexes.filter(
     (index) =>
-      index.unique && index.declarable && !index.where && index.columns.every(({ length }) => !length),
+      index.unique &&
+      index.declarable &&
+      isPlainIndex(index) &&
+      !index.where &&
+      index.columns.every(({ length }) => !length),
   );
   if (![target.primaryKey, ...unique.map(columnsOf)].some((names) => sameSet(names, key.targetColumns)))
     return false;

@@ -1,17 +1,16 @@
-import { SchemaError } from '../../errors';
-import { quote } from '../../support/messages';
 import type { WantedIndex, WantedTable } from '../mapping/wanted';
 import {
   columnsOf,
   type ForeignKey,
+  isPlainIndex,
   sameSet,
   startsWith,
   type Table,
   type TableIndex,
-  tableLabel,
 } from '../model/table';
 import type { DiffContext } from './context';
 import type { ColumnDiff } from './diff-columns';
+import { distinctIndexes, findMatch, sameShape } from './match-indexes';
 
 export interface IndexDiff {
   /** With the columns' new names. */
@@ -29,13 +28,13 @@ export async function diffIndexes(
 ): Promise<IndexDiff> {
   const survivors = new Map<TableIndex, TableIndex>();
   for (const index of existing?.indexes ?? []) {
-    const parts = index.columns.map((part) => ({ ...part, column: columns?.newName(part.column) ?? '' }));
-    if (parts.every(({ column }) => column !== '')) survivors.set(index, { ...index, columns: parts });
+    const survivor = afterColumns(index, columns);
+    if (survivor) survivors.set(index, survivor);
   }
 
   const claimed = new Set<TableIndex>();
   const created: WantedIndex[] = [];
-  const declared = declaredIndexes(table);
+  const declared = distinctIndexes(table);
   for (const wanted of declared) {
     const match = await findMatch(context, table, wanted, [...survivors.values()]);
     if (match) claimed.add(match);
@@ -53,7 +52,10 @@ export async function diffIndexes(
     .sort((a, b) => b.columns.length - a.columns.length);
   for (const wanted of implied) {
     const names = columnsOf(wanted);
-    if (startsWith(key, names) || [...kept, ...created].some((index) => covers(index, names))) continue;
+    const isCovered =
+      kept.some((index) => covers(index, names, claimed.has(index))) ||
+      created.some((index) => covers(index, names, true));
+    if (startsWith(key, names) || isCovered) continue;
     const former = [...survivors.values()].filter((index) => covers(index, names));
     const same = former.find((index) => sameShape(index, wanted) && !isReplaced(index));
     const links = ({ columns: linked }: ForeignKey): boolean =>
@@ -76,54 +78,29 @@ export async function diffIndexes(
   return { kept, dropped, created: created.map((index) => named(context, table, index)) };
 }
 
-function declaredIndexes(table: WantedTable): WantedIndex[] {
-  const distinct: WantedIndex[] = [];
-  for (const index of table.indexes.filter(({ implied }) => !implied)) {
-    const twin = distinct.find((other) => sameShape(other, index) && other.where === index.where);
-    if (twin && (index.name === '' || index.name === twin.name)) continue;
-    if (index.name !== '' && distinct.some(({ name }) => name === index.name)) {
-      throw new SchemaError(`${tableLabel(table)} has two indexes called ${quote(index.name)}. Rename one.`);
-    }
-    distinct.push(index);
-  }
-  return distinct;
+/** With the columns' new names; `undefined` if one of them is dropped. */
+function afterColumns(index: TableIndex, columns: ColumnDiff | undefined): TableIndex | undefined {
+  const newName = (name: string): string => columns?.newName(name) ?? '';
+  const parts = index.columns.map((part) => ({ ...part, column: part.column && newName(part.column) }));
+  const include = index.include?.map(newName);
+  const isWhole = parts.every(({ column }) => column !== '') && !include?.includes('');
+  return isWhole ? { ...index, columns: parts, include } : undefined;
 }
 
-async function findMatch(
-  { dialect, session }: DiffContext,
-  table: WantedTable,
-  wanted: WantedIndex,
-  indexes: readonly TableIndex[],
-): Promise<TableIndex | undefined> {
-  for (const index of indexes.filter((candidate) => sameShape(candidate, wanted))) {
-    if (index.owned && wanted.name !== '' && wanted.name !== index.name) continue;
-    if (index.where === wanted.where) return index;
-    if (index.where === undefined || wanted.where === undefined) continue;
-    if (await dialect.comparisons.sameCondition(session, table, index.where, wanted.where)) return index;
-  }
-  return undefined;
-}
-
-function sameShape(a: TableIndex, b: TableIndex): boolean {
-  const shape = ({ columns, unique, fullText, declarable, where }: TableIndex): string =>
-    JSON.stringify([
-      columns.map(({ column, length }) => [column, length]),
-      unique,
-      fullText,
-      declarable,
-      !where,
-    ]);
-  return shape(a) === shape(b);
-}
-
-function covers(index: TableIndex, names: readonly string[]): boolean {
+/** An index in another order stands in for a relation's only if a mapper asks for it. */
+function covers(index: TableIndex, names: readonly string[], declared = false): boolean {
   return (
-    index.declarable && !index.fullText && index.where === undefined && startsWith(columnsOf(index), names)
+    index.declarable &&
+    !index.fullText &&
+    index.where === undefined &&
+    (declared ? index.using === undefined : isPlainIndex(index)) &&
+    startsWith(columnsOf(index), names)
   );
 }
 
 function named({ names }: DiffContext, table: Table, index: TableIndex): TableIndex {
   if (index.name !== '') return index;
   const suffix = index.unique ? '_unique' : index.fullText ? '_fulltext' : '_index';
-  return { ...index, name: names.take([table.name, ...columnsOf(index)], suffix) };
+  const parts = index.columns.map(({ column = 'expression' }) => column);
+  return { ...index, name: names.take([table.name, ...parts], suffix) };
 }

@@ -29,7 +29,7 @@ export async function planSteps(
   const { connection } = session;
   const dialect = schemaDialectOf(connection);
   const snapshot = await dialect.introspect(session, schemasOf(catalog, connection));
-  const tables = wantedTables(catalog, connection, dialect, snapshot.resolve);
+  const tables = wantedTables(catalog, connection, dialect, snapshot);
   const named = [...snapshot.tables, ...tables].flatMap((table) => [
     table,
     ...table.indexes,

@@ -9,19 +9,23 @@ interface Shown {
   readonly Default: string | null;
 }
 
-/** How the server reports a column, found by making it in a temporary table. */
-async function probe(session: SchemaSession, definition: string): Promise<Shown | undefined> {
-  if (
-    !(await session.attempt(
-      `create temporary table holloway_probe (${definition}) default charset = utf8mb4`,
-    ))
-  )
-    return undefined;
+/** Makes a temporary table, to see how the server reports it. `undefined` if the server refuses it. */
+async function probeTable<Row>(
+  session: SchemaSession,
+  definition: string,
+  show: string,
+): Promise<Row[] | undefined> {
+  if (!(await session.attempt(`create temporary table holloway_probe ${definition}`))) return undefined;
   try {
-    return (await session.run<Shown>('show columns from holloway_probe')).at(-1);
+    return await session.run<Row>(`show ${show} holloway_probe`);
   } finally {
     await session.tidy('drop temporary table holloway_probe');
   }
+}
+
+/** How the server reports the last of the columns. */
+async function probe(session: SchemaSession, columns: string): Promise<Shown | undefined> {
+  return (await probeTable<Shown>(session, `(${columns}) default charset = utf8mb4`, 'columns from'))?.at(-1);
 }
 
 export const comparisons: Comparisons = {
@@ -48,6 +52,16 @@ export const comparisons: Comparisons = {
       shown !== undefined && shown.Default === columns.find(({ Field }) => Field === existing.name)?.Default
     );
   },
-  // There are no partial indexes.
-  sameCondition: () => Promise.resolve(false),
+  async sameCondition(session, table, existing, sql) {
+    const checks = [existing, sql].map(
+      (text, at) => `constraint holloway_probe_${at} check ((${text}) is null)`,
+    );
+    const rows = await probeTable<{ 'Create Table': string }>(
+      session,
+      `(${checks.join(', ')}) select * from ${syntax.table(table)} limit 0`,
+      'create table',
+    );
+    const printed = [...(rows?.[0]['Create Table'] ?? '').matchAll(/`holloway_probe_\d` (.*?),?$/gm)];
+    return printed.length === 2 && printed[0][1] === printed[1][1];
+  },
 };

@@ -1,7 +1,7 @@
 import { SchemaError } from '../../../errors';
 import type { SchemaDialect } from '../schema-dialect';
 import { splitType } from '../../ddl/syntax';
-import { columnsOf, type Table, type TableIndex, tableLabel } from '../../model/table';
+import { columnsOf, type Snapshot, type Table, type TableIndex, tableLabel } from '../../model/table';
 import { writeInPlace } from '../../ddl/write-in-place';
 import { comparisons } from './comparisons';
 import { checkDefaultSchema } from './current-database';
@@ -22,14 +22,14 @@ const HAS_TABLE =
 const storable = (comment: string | undefined): string | undefined =>
   comment?.replace(/[\u{10000}-\u{10FFFF}]/gu, '?');
 
-function adapt<Wanted extends Table>(table: Wanted): Wanted {
+function adapt<Wanted extends Table>(table: Wanted, lacks?: Snapshot['lacks']): Wanted {
   return {
     ...table,
     comment: storable(table.comment),
     charset: table.charset?.replace(/^utf8$/i, 'utf8mb3'),
     collation: table.collation?.replace(/^utf8_/i, 'utf8mb3_'),
     columns: table.columns.map((column) => ({ ...column, comment: storable(column.comment) })),
-    indexes: table.indexes.map((index) => adaptIndex(table, index)),
+    indexes: table.indexes.map((index) => adaptIndex(table, index, lacks)),
     // InnoDB has one behaviour for both.
     foreignKeys: table.foreignKeys.map((key) =>
       key.onDelete === 'restrict' ? { ...key, onDelete: 'no action' } : key,
@@ -37,23 +37,30 @@ function adapt<Wanted extends Table>(table: Wanted): Wanted {
   };
 }
 
-function adaptIndex(table: Table, index: TableIndex): TableIndex {
+function adaptIndex(table: Table, index: TableIndex, lacks: Snapshot['lacks']): TableIndex {
+  if (lacks?.includes('expressionIndexes') && index.columns.some(({ column }) => column === undefined)) {
+    throw new SchemaError(
+      `${tableLabel(table)}: MariaDB cannot index an expression, as in (${columnsOf(index).join(', ')}). Declare a field with \`generatedAs\`, and index that.`,
+    );
+  }
   if (index.unique && index.where !== undefined) {
     throw new SchemaError(
       `${tableLabel(table)}: MySQL has no partial indexes, so it cannot make (${columnsOf(index).join(', ')}) unique in only some rows. Remove \`where\`, or index a generated column in a migration.`,
     );
   }
-  const columns = index.columns.map(({ column, length }) => {
+  const columns = index.columns.map((part) => {
+    const { column, length } = part;
     const type = table.columns.find(({ name }) => name === column)?.type;
-    if (type === undefined) return { column, length };
+    if (type === undefined) return part;
     const size = isLarge(type) ? Infinity : /char|binary/i.test(type) ? splitType(type).sizes[0] : 0;
     // A prefix would make a unique index stricter than was asked for.
     const prefix =
       length ??
       (size > (/binary/i.test(type) ? 4 : 1) * LONGEST_INDEXED && !index.unique ? DEFAULT_PREFIX : size);
-    return { column, length: prefix < size && !index.fullText ? prefix : undefined };
+    return { ...part, length: prefix < size && !index.fullText ? prefix : undefined };
   });
-  return { ...index, columns, where: undefined };
+  const using = index.using === 'spatial' ? index.using : undefined;
+  return { ...index, columns, using, include: undefined, where: undefined };
 }
 
 function canReference(

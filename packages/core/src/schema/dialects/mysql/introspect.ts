@@ -1,5 +1,5 @@
 import { groupBy } from '../../../support/objects';
-import { INDEX_MARK } from '../../model/names';
+import { readMark } from '../../model/marks';
 import type { SchemaSession } from '../../session';
 import { words } from '../../ddl/syntax';
 import type {
@@ -19,7 +19,7 @@ type Row<Name extends string, Optional extends string = never> = Record<Name | '
   Record<Optional, string | null>;
 type TableRow = Row<'kind' | 'comment', 'engine' | 'collation'>;
 type ColumnRow = Row<'name' | 'type' | 'nullable' | 'extra' | 'comment', 'fallback' | 'collation'>;
-type IndexRow = Row<'name' | 'repeats' | 'method' | 'comment', 'col' | 'length' | 'direction'>;
+type IndexRow = Row<'name' | 'repeats' | 'method' | 'comment', 'col' | 'length' | 'direction' | 'expression'>;
 type KeyRow = Row<'name' | 'col' | 'targetDb' | 'target' | 'targetCol'>;
 type RuleRow = Row<'name' | 'onDelete' | 'onUpdate'>;
 
@@ -30,8 +30,9 @@ const from = (view: string, order: string): string =>
 const TABLES = `select table_type as kind, table_comment as comment, engine as engine, table_collation as collation${from('tables', "and table_type not in ('SEQUENCE', 'TEMPORARY') order by table_name")}`;
 const COLUMNS = `select column_name as name, column_type as type, is_nullable as nullable, column_default as fallback,
   extra as extra, column_comment as comment, collation_name as collation${from('columns', 'order by ordinal_position')}`;
+// MariaDB has no expressions in indexes, and skips what is commented for MySQL 8.
 const INDEXES = `select index_name as name, non_unique as repeats, index_type as method, index_comment as comment,
-  column_name as col, sub_part as length, collation as direction${from('statistics', 'order by index_name, seq_in_index')}`;
+  column_name as col, sub_part as length, collation as direction /*!80013 , expression as expression */${from('statistics', 'order by index_name, seq_in_index')}`;
 const KEYS = `select constraint_name as name, column_name as col, referenced_table_schema as targetDb, referenced_table_name as target,
   referenced_column_name as targetCol${from('key_column_usage', 'and referenced_table_name is not null order by constraint_name, ordinal_position')}`;
 const RULES = `select constraint_name as name, delete_rule as onDelete, update_rule as onUpdate, constraint_schema as db,
@@ -80,6 +81,7 @@ export async function introspect(session: SchemaSession, schemas: readonly strin
   }
   return {
     tables,
+    lacks: mariadb ? ['expressionIndexes', 'requiredComputedColumns'] : [],
     schemas: schemas.length > 0 ? (await session.run<{ name: string }>(SCHEMAS)).map(({ name }) => name) : [],
     resolve(wanted) {
       const schema = bare(wanted.schema);
@@ -113,23 +115,29 @@ function defaultOf({ fallback, extra, type }: ColumnRow, mariadb: boolean): stri
   if (fallback === null || (mariadb && fallback === 'NULL')) return undefined;
   if (mariadb && types.readLiteral(fallback) !== undefined) return fallback;
   if (mariadb) return types.defaultOf({ expression: fallback }, type);
-  if (/default_generated/i.test(extra))
-    return types.defaultOf({ expression: fallback.replace(/\\(.)/gs, '$1') }, type);
+  if (/default_generated/i.test(extra)) return types.defaultOf({ expression: unescaped(fallback) }, type);
   return /^(?:bit|binary|varbinary)/.test(type) && fallback !== '' ? fallback : syntax.text(fallback);
+}
+
+/** MySQL's catalog escapes an expression as if it were a string. */
+function unescaped(expression: string): string {
+  return expression.replace(/\\(.)/gs, '$1');
 }
 
 function toIndex(parts: readonly IndexRow[]): TableIndex {
   const [{ name, repeats, method, comment }] = parts;
   return {
     name,
-    columns: parts.flatMap(({ col, length }) =>
-      col === null ? [] : [{ column: col, length: length === null ? undefined : Number(length) }],
-    ),
+    columns: parts.map(({ col, expression, length, direction }) => ({
+      ...(col === null ? { expression: unescaped(expression ?? '') } : { column: col }),
+      length: length === null || method === 'SPATIAL' ? undefined : Number(length),
+      ...(direction === 'D' && { descending: true }),
+    })),
     unique: Number(repeats) === 0,
     fullText: method === 'FULLTEXT',
-    declarable:
-      method !== 'SPATIAL' && parts.every(({ col, direction }) => col !== null && direction !== 'D'),
-    owned: comment === INDEX_MARK,
+    using: method === 'SPATIAL' ? 'spatial' : undefined,
+    declarable: true,
+    ...readMark(comment),
   };
 }
 

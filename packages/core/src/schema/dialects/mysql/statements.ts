@@ -1,4 +1,4 @@
-import { INDEX_MARK } from '../../model/names';
+import { markOf } from '../../model/marks';
 import { fillsNulls, needsValue, type TableSettings } from '../../model/operation';
 import { words } from '../../ddl/syntax';
 import type { Table, TableColumn, TableIndex } from '../../model/table';
@@ -23,13 +23,13 @@ function define(column: TableColumn): string {
   );
 }
 
-function defineIndex({ name, columns, unique, fullText, owned }: TableIndex): string {
-  const parts = columns.map(({ column, length }) => syntax.id(column) + (length ? `(${length})` : ''));
+function defineIndex(index: TableIndex): string {
   return words(
-    unique && 'unique',
-    fullText && 'fulltext',
-    `index ${syntax.id(name)} (${parts.join(', ')})`,
-    owned && `comment '${INDEX_MARK}'`,
+    index.unique && 'unique',
+    index.fullText && 'fulltext',
+    index.using,
+    `index ${syntax.id(index.name)} (${index.columns.map((part) => syntax.indexPart(part)).join(', ')})`,
+    index.owned && `comment '${markOf(index)}'`,
   );
 }
 

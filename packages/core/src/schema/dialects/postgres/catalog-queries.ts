@@ -36,17 +36,20 @@ select c.conrelid as oid, c.conname as name, c.contype as kind, pg_get_constrain
   t.relname as target, case when not pg_table_is_visible(t.oid) then n.nspname end as "targetSchema",
   c.confdeltype as "onDelete", c.confupdtype as "onUpdate"
 from pg_constraint c left join pg_class t on t.oid = c.confrelid left join pg_namespace n on n.oid = t.relnamespace
-where c.conrelid = any($1::oid[]) and c.contype in ('p', 'u', 'f', 'c') and c.conparentid = 0
+where c.conrelid = any($1::oid[]) and c.contype in ('p', 'u', 'f', 'c', 'x') and c.conparentid = 0
 order by c.conname`;
 
 export const INDEXES = `
 select i.indrelid as oid, c.relname as name, i.indisunique as unique, m.amname as method, i.indisvalid as valid,
   pg_get_expr(i.indpred, i.indrelid) as where, pg_get_indexdef(i.indexrelid) as source,
   obj_description(i.indexrelid, 'pg_class') as comment,
+  c.reloptions is not null as tuned,
   (select json_agg(json_build_object('column', a.attname, 'text', pg_get_indexdef(i.indexrelid, n, true),
-      'descending', i.indoption[n - 1] & 1 = 1) order by n)
-    from generate_series(1, i.indnkeyatts) n
-    left join pg_attribute a on a.attrelid = i.indrelid and a.attnum = i.indkey[n - 1]) as parts
+      'included', n > i.indnkeyatts, 'descending', i.indoption[n - 1] & 1 = 1, 'ownClass', not o.opcdefault,
+      'ownCollation', i.indcollation[n - 1] <> a.attcollation) order by n)
+    from generate_series(1, i.indnatts) n
+    left join pg_attribute a on a.attrelid = i.indrelid and a.attnum = i.indkey[n - 1]
+    left join pg_opclass o on o.oid = i.indclass[n - 1]) as parts
 from pg_index i join pg_class c on c.oid = i.indexrelid join pg_am m on m.oid = c.relam
 where i.indrelid = any($1::oid[]) and not i.indisprimary
 order by c.relname`;

@@ -1,5 +1,5 @@
 import { groupBy } from '../../../support/objects';
-import { INDEX_MARK, LIMIT_SUFFIX } from '../../model/names';
+import { LIMIT_SUFFIX } from '../../model/names';
 import type { SchemaSession } from '../../session';
 import type {
   ColumnLimit,
@@ -8,9 +8,9 @@ import type {
   Snapshot,
   Table,
   TableColumn,
-  TableIndex,
 } from '../../model/table';
 import { COLUMNS, CONSTRAINTS, INDEXES, SCHEMAS, TABLES } from './catalog-queries';
+import { type IndexRow, toIndex } from './read-index';
 import { types } from './types';
 
 type Texts<Name extends string> = Record<Name, string>;
@@ -26,10 +26,6 @@ type ColumnRow = Row &
 type ConstraintRow = Row &
   Texts<'kind' | 'source' | 'columns' | 'targetColumns' | 'target' | 'onDelete' | 'onUpdate'> &
   Optional<'targetSchema'>;
-type IndexRow = Row &
-  Texts<'method' | 'source' | 'parts'> &
-  Optional<'where' | 'comment'> &
-  Flags<'unique' | 'valid'>;
 
 const ACTIONS: Readonly<Record<string, ReferentialAction>> = {
   a: 'no action',
@@ -38,7 +34,6 @@ const ACTIONS: Readonly<Record<string, ReferentialAction>> = {
   n: 'set null',
   d: 'set default',
 };
-const FULL_TEXT = /^to_tsvector\('simple'::regconfig, (?:"((?:[^"]|"")+)"|([^":()]+))(?:::text)?\)$/;
 
 const listOf = (json: string | null): string[] => (json === null ? [] : (JSON.parse(json) as string[]));
 
@@ -86,7 +81,12 @@ function toTable(
     columns: columns.map((column) => toColumn(column, constraints)),
     primaryKey: listOf(key?.columns ?? null),
     primaryKeyName: key?.name,
-    indexes: indexes.map((index) => toIndex(index, constraints)),
+    indexes: indexes.map((index) =>
+      toIndex(
+        index,
+        constraints.find(({ kind, name }) => 'ux'.includes(kind) && name === index.name),
+      ),
+    ),
     foreignKeys: constraints.filter(({ kind }) => kind === 'f').map(toForeignKey),
   };
 }
@@ -118,31 +118,6 @@ function toLimit({ name, source }: ConstraintRow): ColumnLimit {
   const text = source.replace(/"(?:[^"]|"")*"/g, '');
   const [min, max] = [/>= [(']*(-?\d+)/, /<= [(']*(\d+)/].map((bound) => bound.exec(text)?.[1]);
   return text.includes('octet_length(') ? { length: Number(max), name } : { min, max, name };
-}
-
-function toIndex(row: IndexRow, constraints: readonly ConstraintRow[]): TableIndex {
-  const parts = JSON.parse(row.parts) as { column: string | null; text: string; descending: boolean }[];
-  const searched = parts
-    .map(({ text }) => FULL_TEXT.exec(text))
-    .map((match) => match?.[1]?.replaceAll('""', '"') ?? match?.[2]);
-  const fullText = row.method === 'gin' && !searched.includes(undefined);
-  const plain =
-    row.method === 'btree' && parts.every(({ column, descending }) => column !== null && !descending);
-  const constraint = constraints.find(({ kind, name }) => kind === 'u' && name === row.name);
-  return {
-    name: row.name,
-    columns: (fullText ? searched : parts.map(({ column }) => column)).flatMap((column) =>
-      column ? [{ column }] : [],
-    ),
-    unique: row.unique,
-    fullText,
-    where: row.where ?? undefined,
-    // A failed CREATE INDEX CONCURRENTLY leaves one that is not valid.
-    declarable: row.valid && (fullText || plain),
-    owned: row.comment === INDEX_MARK,
-    constraint: constraint !== undefined,
-    source: constraint?.source ?? row.source,
-  };
 }
 
 function toForeignKey(row: ConstraintRow): ForeignKey {

@@ -1,4 +1,5 @@
-import { fitName, INDEX_MARK, LIMIT_SUFFIX } from '../../model/names';
+import { markOf } from '../../model/marks';
+import { fitName, LIMIT_SUFFIX } from '../../model/names';
 import { changesType, fillsNulls } from '../../model/operation';
 import { splitType, words } from '../../ddl/syntax';
 import type { Table, TableColumn, TableIndex } from '../../model/table';
@@ -82,22 +83,23 @@ function alterColumn(table: Table, from: TableColumn, to: TableColumn): string[]
 function createIndex(table: Table, index: TableIndex): string[] {
   if (index.constraint)
     return [`${syntax.alter(table)} add constraint ${syntax.id(index.name)} ${index.source}`];
-  const parts = index.columns.map(({ column }) => {
-    if (index.fullText) return `to_tsvector('simple', ${syntax.id(column)})`;
+  const parts = index.columns.map((part) => {
+    if (index.fullText) return `to_tsvector('simple', ${syntax.indexPart(part)})`;
+    const mayBeNull = table.columns.some(({ name, nullable }) => name === part.column && nullable);
     // Queries sort NULL as the smallest value, and an index serves only its own order.
-    return words(
-      syntax.id(column),
-      table.columns.some(({ name, nullable }) => name === column && nullable) && 'nulls first',
-    );
+    const nulls = part.descending ? 'nulls last' : 'nulls first';
+    return words(syntax.indexPart(part), mayBeNull && index.using === undefined && nulls);
   });
   const create = words(
     index.unique ? 'create unique index' : 'create index',
     `${syntax.id(index.name)} on ${syntax.table(table)}`,
     index.fullText && 'using gin',
+    index.using !== undefined && `using ${syntax.id(index.using)}`,
     `(${parts.join(', ')})`,
+    index.include && `include ${syntax.ids(index.include)}`,
     index.where !== undefined && `where ${index.where}`,
   );
-  const mark = `comment on index ${syntax.table({ schema: table.schema, name: index.name })} is '${INDEX_MARK}'`;
+  const mark = `comment on index ${syntax.table({ schema: table.schema, name: index.name })} is '${markOf(index)}'`;
   return [index.source ?? create, ...(index.owned ? [mark] : [])];
 }
 

@@ -41,7 +41,9 @@ export const sqliteSchema: SchemaDialect = {
         comment: undefined,
         ...(column.autoIncrement && { type: 'integer', limit: undefined }),
       })),
-      indexes: table.indexes.filter(({ fullText }) => !fullText),
+      indexes: table.indexes
+        .filter(({ fullText }) => !fullText)
+        .map((index) => ({ ...index, using: undefined, include: undefined })),
     });
   },
   write: writeSteps,

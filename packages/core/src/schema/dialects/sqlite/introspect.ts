@@ -1,5 +1,5 @@
 import { groupBy } from '../../../support/objects';
-import { INDEX_MARK, LIMIT_SUFFIX } from '../../model/names';
+import { LIMIT_SUFFIX } from '../../model/names';
 import type { SchemaSession } from '../../session';
 import type {
   ForeignKey,
@@ -11,7 +11,7 @@ import type {
 } from '../../model/table';
 import { syntax } from './syntax';
 import { clausesOf, declaresKey, parseTable, type TableSource } from './table-source';
-import { alike, textOf, tokenize } from './tokens';
+import { alike, itemsOf, markIn, textOf, tokenize, unbracketed } from './tokens';
 import { types } from './types';
 
 type Row<Text extends string, Count extends string = never> = Record<Text, string> & Record<Count, number>;
@@ -119,16 +119,26 @@ function toIndex(parts: readonly IndexRow[], objects: readonly ObjectRow[]): Tab
   const [{ name, origin, unique, partial }] = parts;
   const sql = objects.find((object) => object.type === 'index' && object.name === name)?.sql ?? '';
   const tokens = tokenize(sql);
+  const items = itemsOf(tokens.find(({ text }) => text.startsWith('('))?.text ?? '()');
+  const isCollated = (item = ''): boolean => tokenize(item).some(({ text }) => alike(text, 'collate'));
   return {
     name,
-    columns: parts.flatMap(({ col }) => (col === null ? [] : [{ column: col }])),
+    columns: parts.map(({ col, desc }, position) => ({
+      ...(col === null
+        ? { expression: unbracketed(items[position].replace(/(?<=[\s)])(?:asc|desc)$/i, '')) }
+        : { column: col }),
+      ...(desc === 1 && { descending: true }),
+    })),
     unique: unique === 1,
     fullText: false,
     where: partial
       ? textOf(sql, tokens.slice(tokens.findIndex(({ text }) => alike(text, 'where')) + 1))
       : undefined,
-    declarable: parts.every(({ col, desc }) => col !== null && desc === 0),
-    owned: sql.includes(`/* ${INDEX_MARK} */`),
+    declarable: true,
+    undeclared: parts.some(({ col }, position) => col !== null && isCollated(items[position]))
+      ? ['a collation']
+      : undefined,
+    ...markIn(sql),
     constraint: origin === 'u',
     source: sql || undefined,
   };

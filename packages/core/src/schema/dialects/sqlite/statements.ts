@@ -1,10 +1,11 @@
 import { CONVERTED_TYPES } from '../../../adapter/dialects/sqlite/convert';
 import { keepsValues } from '../../sync/data-loss';
 import { integerRange } from '../../model/integer-ranges';
-import { INDEX_MARK, LIMIT_SUFFIX } from '../../model/names';
+import { markOf } from '../../model/marks';
+import { LIMIT_SUFFIX } from '../../model/names';
 import { fillsNulls } from '../../model/operation';
 import { words } from '../../ddl/syntax';
-import { columnsOf, type ForeignKey, type Table, type TableColumn, type TableIndex } from '../../model/table';
+import { type ForeignKey, type Table, type TableColumn, type TableIndex } from '../../model/table';
 import { syntax } from './syntax';
 import { types } from './types';
 
@@ -76,7 +77,8 @@ export function createIndex(table: Table, index: TableIndex): string {
     index.source ??
     words(
       index.unique ? 'create unique index' : 'create index',
-      `${syntax.id(index.name)} /* ${INDEX_MARK} */ on ${syntax.table(table)} ${syntax.ids(columnsOf(index))}`,
+      `${syntax.id(index.name)} /* ${markOf(index)} */ on ${syntax.table(table)}`,
+      `(${index.columns.map((part) => syntax.indexPart(part)).join(', ')})`,
       index.where !== undefined && `where ${index.where}`,
     )
   );

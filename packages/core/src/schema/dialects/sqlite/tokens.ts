@@ -1,3 +1,5 @@
+import { ANY_MARK, type Marked, readMark } from '../../model/marks';
+
 /** A word, a quoted name, a literal, a sign, or a pair of brackets with all that is between them. */
 export interface Token {
   readonly text: string;
@@ -49,9 +51,7 @@ export function unquote(name: string): string {
 
 /** One spelling for expressions that differ in case, spacing, quoting of names or outer brackets. */
 export function canonical(sql: string): string {
-  const tokens = tokenize(sql);
-  if (tokens.length === 1 && tokens[0].text.startsWith('(')) return canonical(tokens[0].text.slice(1, -1));
-  return lexemes(sql)
+  return lexemes(unbracketed(sql))
     .map(({ text }) => (text.startsWith("'") ? text : unquote(text).toLowerCase()))
     .join(' ');
 }
@@ -59,4 +59,18 @@ export function canonical(sql: string): string {
 /** SQLite ignores case in names and keywords. */
 export function alike(a: string, b: string): boolean {
   return a.toLowerCase() === b.toLowerCase();
+}
+
+const COMMENTED_MARK = new RegExp(`/\\* (${ANY_MARK}) \\*/`);
+
+/** SQLite keeps the comments of a statement, so that is where marks go. */
+export function markIn(sql: string): Marked {
+  return readMark(COMMENTED_MARK.exec(sql)?.[1]);
+}
+
+/** An expression without the comments and the brackets around it. */
+export function unbracketed(sql: string): string {
+  const tokens = tokenize(sql);
+  const isGroup = tokens.length === 1 && tokens[0].text.startsWith('(');
+  return isGroup ? unbracketed(tokens[0].text.slice(1, -1)) : textOf(sql, tokens);
 }

@@ -1,0 +1,14 @@
+import type { TableName } from '../../adapter/dialects/dialect';
+import type { DiffContext } from './context';
+
+/** Whether an expression that the database reports is the one that a mapper declares. Either may be absent. */
+export async function sameSql(
+  { dialect, session }: DiffContext,
+  table: TableName,
+  existing: string | undefined,
+  declared: string | undefined,
+): Promise<boolean> {
+  if (existing === declared) return true;
+  if (existing === undefined || declared === undefined) return false;
+  return dialect.comparisons.sameCondition(session, table, existing, declared);
+}
