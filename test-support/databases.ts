@@ -35,7 +35,22 @@ const TARGETS: readonly Target[] = [
 
 /** Runs a suite on SQLite, unless TEST_SQLITE is `off`, and on each server whose URL is in the environment. */
 export function describeEachDatabase(title: string, suite: (database: Database) => void): void {
-  for (const target of TARGETS) {
+  describeTargets(TARGETS, title, suite);
+}
+
+/** As `describeEachDatabase`, for a suite that concerns only some products. */
+export function describeOn(products: Product[], title: string, suite: (database: Database) => void): void {
+  const targets = TARGETS.filter(({ product }) => products.includes(product));
+  if (targets.length === 0) it.skip(`${title} (needs ${products.join(' or ')})`, () => undefined);
+  describeTargets(targets, title, suite);
+}
+
+function describeTargets(
+  targets: readonly Target[],
+  title: string,
+  suite: (database: Database) => void,
+): void {
+  for (const target of targets) {
     const label = target.version ? `${target.product} ${target.version}` : target.product;
     describe(`${title} (${label})`, () => {
       const afterSuite: Cleanup[] = [];

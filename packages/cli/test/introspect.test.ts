@@ -197,7 +197,12 @@ describeEachDatabase('introspect', (database) => {
       'out',
       '--dry-run',
     );
-    const unnamed = { sqlite: 'check (m < 9)', postgres: 'stock_m_check', mysql: 'm' }[database.name];
+    const unnamed = {
+      sqlite: 'check (m < 9)',
+      postgres: 'stock_m_check',
+      mariadb: 'm',
+      mysql: 'stock_chk_1',
+    }[database.product];
     const rules = [`check "${unnamed}"`, 'check "in_stock"', 'check "n_and_m"', 'trigger "audit"'];
     expect(stderr.match(/(?<=^warning: "stock": The ).*(?= cannot be declared)/gm)?.sort()).toEqual(
       rules.sort(),

@@ -176,9 +176,9 @@ describeEachDatabase('orm.db', (database) => {
 
   if (database.name === 'mysql') {
     test("returns the rows of a procedure's last SELECT", async () => {
-      await rowsOf(orm, 'create procedure answers() begin select 1 as first; select 42 as answer; end');
+      await rowsOf(orm, 'create procedure answers() begin select 1 as first; select 0.5e0 as answer; end');
 
-      expect(await rowsOf(orm, 'call answers()')).toEqual([{ answer: 42 }]);
+      expect(await rowsOf(orm, 'call answers()')).toEqual([{ answer: 0.5 }]);
     });
   }
 });

@@ -56,13 +56,18 @@ describeEachDatabase('indexes', (database) => {
     );
   });
 
-  it('keeps long text unique as a whole, not by its beginning', async () => {
+  it('keeps long text unique as a whole, not by its beginning, or refuses', async () => {
     const pages = mapper('pages', {
       id,
       url: { type: 'string', length: 1000, unique: true },
       body: { type: 'text', unique: true },
     });
-    const orm = await (await versions(database)).sync(pages);
+    const { sync } = await versions(database);
+    if (database.product === 'mysql') {
+      await expect(sync(pages)).rejects.toThrow(/cannot index pages \(url\).*store a hash/);
+      return;
+    }
+    const orm = await sync(pages);
     const long = (ending: string) => 'x'.repeat(900) + ending;
     await store(orm, pages, { url: long('a'), body: long('a') });
     await store(orm, pages, { url: long('b'), body: long('b') });

@@ -66,6 +66,12 @@ export interface SchemaDialect {
   /** False where the tables cannot have a foreign key at all; throws where the mapping is at fault. */
   canReference?(table: Table, columns: readonly string[], target: Table, key: readonly string[]): boolean;
   write(operations: readonly Operation[], snapshot: Snapshot): Step[];
+  /** In place of `write` for a user's tables, where the server must be asked what it needs or would refuse. */
+  writeChecked?(
+    operations: readonly Operation[],
+    snapshot: Snapshot,
+    session: SchemaSession,
+  ): Promise<Step[]>;
 }
 
 /** One spelling for the names that the database takes for the same column. */

@@ -62,6 +62,7 @@ function differences(from: TableColumn, to: TableColumn): string[] {
     fillsNulls(from, to) && 'NULLs become the default',
     from.default !== to.default && (to.default === undefined ? 'no default' : `default ${to.default}`),
     from.autoIncrement !== to.autoIncrement && (to.autoIncrement ? 'auto-increment' : 'no auto-increment'),
+    from.collation !== to.collation && `collation ${to.collation}`,
     from.comment !== to.comment && 'comment',
   ].filter((part) => part !== false);
 }

@@ -66,7 +66,7 @@ export function diffForeignKeys(context: DiffContext, diff: TableDiff, diffs: Di
   for (const key of missing) {
     if (!isPossible(context, diff, key, diffs)) continue;
     const name = context.names.take([table.name, ...key.columns], FOREIGN_KEY_SUFFIX);
-    operations.push({ kind: 'addForeignKey', table, key: { ...key, name } });
+    operations.push({ kind: 'addForeignKey', table, key: { ...inTargetOrder(context, key, diffs), name } });
   }
   return operations;
 }
@@ -95,15 +95,25 @@ function disturbs(diff: TableDiff | undefined, names: readonly string[]): boolea
 }
 
 /** A foreign key needs a real table, and a unique key in it. */
-function isPossible(
-  { snapshot, dialect }: DiffContext,
-  diff: TableDiff,
-  key: WantedForeignKey,
-  diffs: Diffs,
-): boolean {
-  const managed = diffs.get(tableKey(key.target));
-  const target = managed ? outcomeOf(managed) : findTable(snapshot.tables, key.target);
-  if (!target || target.view) return false;
+function isPossible(context: DiffContext, diff: TableDiff, key: WantedForeignKey, diffs: Diffs): boolean {
+  const target = targetOf(context, key, diffs);
+  if (!target || target.view || !referencedKey(target, key)) return false;
+  return context.dialect.canReference?.(outcomeOf(diff), key.columns, target, key.targetColumns) ?? true;
+}
+
+/** Some databases find the target's key only if its columns are named in its own order. */
+function inTargetOrder(context: DiffContext, key: ForeignKey, diffs: Diffs): ForeignKey {
+  const targetColumns = referencedKey(targetOf(context, key, diffs) as Table, key) as readonly string[];
+  const columns = targetColumns.map((name) => key.columns[key.targetColumns.indexOf(name)]);
+  return { ...key, columns, targetColumns };
+}
+
+function targetOf({ snapshot }: DiffContext, { target }: ForeignKey, diffs: Diffs): Table | undefined {
+  const managed = diffs.get(tableKey(target));
+  return managed ? outcomeOf(managed) : findTable(snapshot.tables, target);
+}
+
+function referencedKey(target: Table, { targetColumns }: ForeignKey): readonly string[] | undefined {
   const unique = target.indexes.filter(
     (index) =>
       index.unique &&
@@ -112,14 +122,16 @@ function isPossible(
       !index.where &&
       index.columns.every(({ length }) => !length),
   );
-  if (![target.primaryKey, ...unique.map(columnsOf)].some((names) => sameSet(names, key.targetColumns)))
-    return false;
-  return dialect.canReference?.(outcomeOf(diff), key.columns, target, key.targetColumns) ?? true;
+  const keys = [target.primaryKey, ...unique.map(columnsOf)].filter((names) => sameSet(names, targetColumns));
+  return keys.find((names) => startsWith(names, targetColumns)) ?? keys[0];
 }
 
-function outcomeOf({ table, existing, indexes }: TableDiff): Table {
+function outcomeOf(diff: TableDiff): Table {
+  const { table, existing, columns, indexes } = diff;
+  const keepsKey = existing && !columns?.changesKey && table.primaryKey.length > 0;
   return {
     ...table,
+    primaryKey: keepsKey ? newNames(diff, existing.primaryKey) : table.primaryKey,
     engine: table.engine ?? existing?.engine,
     indexes: [...indexes.kept, ...indexes.created],
   };

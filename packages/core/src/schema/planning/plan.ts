@@ -36,6 +36,9 @@ export async function planSteps(
     ...table.foreignKeys,
   ]);
   const context = { session, dialect, snapshot, names: new Names(named.map(({ name }) => name)) };
-  const operations = await diffTables(context, tables);
-  return dialect.write([...operations, ...(await seedSequences(context, tables, connections))], snapshot);
+  const operations = [
+    ...(await diffTables(context, tables)),
+    ...(await seedSequences(context, tables, connections)),
+  ];
+  return dialect.writeChecked?.(operations, snapshot, session) ?? dialect.write(operations, snapshot);
 }

@@ -9,6 +9,7 @@ import { planSteps, type SchemaSource } from '../planning/plan';
 import { type SchemaSession, withSession } from '../session';
 import { tableKey, tableLabel } from '../model/table';
 import type { SchemaChange, SyncOptions } from '../types';
+import { restoreForeignKeys } from './restore-foreign-keys';
 
 export function checkConsent(changes: readonly SchemaChange[], { allowDataLoss }: SyncOptions): void {
   const destructive = changes.filter((change) => change.destructive);
@@ -45,10 +46,9 @@ export function syncConnection(
             applied.push(sql);
           }
         } catch (cause) {
-          const outcome = describeOutcome(
-            transactionalDdl ? [] : applied,
-            transactionalDdl ? undefined : cause,
-          );
+          const outcome = transactionalDdl
+            ? describeOutcome([])
+            : describeOutcome(applied, cause) + (await restoreForeignKeys(session, steps, applied));
           throw new SchemaError(`Could not ${change.description}: ${messageOf(cause)}\n${outcome}`, {
             cause,
           });

@@ -11,6 +11,7 @@ import { rulesOf } from './rules';
 import { statements } from './statements';
 import { syntax } from './syntax';
 import { isLarge, types } from './types';
+import { writeChecked } from './write-checked';
 
 // An index holds 3,072 bytes, and a character takes up to four.
 const LONGEST_INDEXED = 768;
@@ -99,4 +100,5 @@ export const mysqlSchema: SchemaDialect = {
   adapt,
   canReference,
   write: (operations) => writeInPlace(operations, statements),
+  writeChecked,
 };

@@ -1,36 +1,53 @@
+import { isUtf8 } from 'node:buffer';
 import type { TableName } from '../../../adapter/dialects/dialect';
 import type { SchemaSession } from '../../session';
 import type { TableColumn } from '../../model/table';
+import { clauseFrom, showColumns, shownDefault } from './show-create';
 import { STRING, syntax } from './syntax';
 import { isLarge, types } from './types';
 
-/** Adds what MariaDB's information_schema leaves out or garbles, and a MODIFY COLUMN would therefore lose. */
+/** Adds what information_schema leaves out or garbles, and a MODIFY COLUMN would therefore lose. */
 export async function exactColumns(
   session: SchemaSession,
   table: TableName,
   columns: readonly TableColumn[],
-): Promise<TableColumn[]> {
-  const rows = await session.attempt<{ 'Create Table': string }>(`show create table ${syntax.table(table)}`);
-  const lines = rows?.[0]['Create Table'].split('\n') ?? [];
+  mariadb: boolean,
+): Promise<readonly TableColumn[]> {
+  if (!mariadb && !columns.some(mayBeGarbled)) return columns;
+  const definitionOf = await showColumns(session, table);
+  if (!mariadb) return columns.map((column) => withShownDefault(column, definitionOf(column.name)));
   const exact: TableColumn[] = [];
   for (const column of columns) {
-    const start = `  ${syntax.id(column.name)} `;
-    const line = lines.find((candidate) => candidate.startsWith(start))?.slice(start.length) ?? '';
+    const line = definitionOf(column.name);
     const fallback = await exactDefault(session, table, column, line);
     exact.push({ ...withCheck(column, line), default: fallback ?? column.default });
   }
   return exact;
 }
 
-/** The rest of a column's definition from a keyword that is not inside a string. */
-function from(keyword: string, line: string): string | undefined {
-  const at = line.replace(STRING, (text) => ' '.repeat(text.length)).indexOf(` ${keyword} `);
-  return at < 0 ? undefined : line.slice(at + 1).replace(/,$/, '');
+/** In a literal default, MySQL reports a four-byte character as a question mark, and stops at a zero byte. */
+function mayBeGarbled({ type, default: reported }: TableColumn): boolean {
+  if (reported === undefined || reported.startsWith('(')) return false;
+  return reported.includes('?') || /^(?:var)?binary/.test(type);
+}
+
+/** MySQL shows a default in hexadecimal where three-byte UTF-8 cannot hold it. */
+function withShownDefault(column: TableColumn, line: string): TableColumn {
+  const shown = mayBeGarbled(column) ? shownDefault(line) : undefined;
+  const value = shown === undefined ? undefined : types.readLiteral(shown);
+  if (value === undefined) return column;
+  if (/^(?:var)?binary/.test(column.type)) {
+    const bytes = Buffer.isBuffer(value) ? value : Buffer.from(String(value));
+    return { ...column, default: types.defaultOf(bytes, column.type) };
+  }
+  // The bytes of UTF-16 and the like stay as they are shown, which is valid SQL too.
+  const isText = !Buffer.isBuffer(value) || (isUtf8(value) && !value.includes(0));
+  return { ...column, default: isText ? syntax.text(String(value)) : shown };
 }
 
 /** A JSON column is LONGTEXT with a check. */
 function withCheck(column: TableColumn, line: string): TableColumn {
-  const check = from('CHECK', line);
+  const check = clauseFrom('CHECK', line);
   if (check === undefined) return column;
   if (column.type === 'longtext' && check === `CHECK (json_valid(${syntax.id(column.name)}))`) {
     return { ...column, type: 'json', collation: undefined };
@@ -38,7 +55,7 @@ function withCheck(column: TableColumn, line: string): TableColumn {
   return { ...column, clauses: `${column.clauses ?? ''} ${check}`.trim() };
 }
 
-/** Bytes and four-byte characters are reported as question marks. */
+/** MariaDB reports bytes and four-byte characters as question marks. */
 async function exactDefault(
   session: SchemaSession,
   table: TableName,
@@ -47,7 +64,7 @@ async function exactDefault(
 ): Promise<string | undefined> {
   if (reported === undefined || typeof types.readLiteral(reported) !== 'string') return undefined;
   if (!reported.includes('?') && !type.includes('binary')) return undefined;
-  if (isLarge(type)) return from('DEFAULT', line)?.match(STRING)?.[0];
+  if (isLarge(type)) return clauseFrom('DEFAULT', line)?.match(STRING)?.[0];
   const column = syntax.id(name);
   const rows = await session.attempt<{ value: string | Buffer | null }>(
     `select default(t.${column}) as value from (select 1) one left join (select ${column} from ${syntax.table(table)} limit 0) t on true`,

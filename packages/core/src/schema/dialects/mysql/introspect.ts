@@ -10,6 +10,7 @@ import type {
   TableColumn,
   TableIndex,
 } from '../../model/table';
+import { readCatalogExpression } from './catalog-expression';
 import { noDatabase } from './current-database';
 import { exactColumns } from './exact-columns';
 import { syntax } from './syntax';
@@ -70,7 +71,7 @@ export async function introspect(session: SchemaSession, schemas: readonly strin
         engine: row.engine ?? undefined,
         charset: row.collation?.split('_')[0],
         collation: row.collation ?? undefined,
-        columns: mariadb && !view ? await exactColumns(session, name, reported) : reported,
+        columns: view ? reported : await exactColumns(session, name, reported, mariadb),
         primaryKey: byName.get('PRIMARY')?.map(({ col }) => col as string) ?? [],
         indexes: [...byName].filter(([index]) => index !== 'PRIMARY').map(([, parts]) => toIndex(parts)),
         foreignKeys: [...groupBy(keys(row.tbl), (key) => key.name).values()].map((parts) =>
@@ -110,18 +111,14 @@ function toColumn(row: ColumnRow, table: TableRow, mariadb: boolean): TableColum
   };
 }
 
-/** MariaDB reports a default as SQL. MySQL reports a literal bare, and escapes an expression once more. */
+/** MariaDB reports a default as SQL. MySQL reports a literal bare. */
 function defaultOf({ fallback, extra, type }: ColumnRow, mariadb: boolean): string | undefined {
   if (fallback === null || (mariadb && fallback === 'NULL')) return undefined;
   if (mariadb && types.readLiteral(fallback) !== undefined) return fallback;
   if (mariadb) return types.defaultOf({ expression: fallback }, type);
-  if (/default_generated/i.test(extra)) return types.defaultOf({ expression: unescaped(fallback) }, type);
+  if (/default_generated/i.test(extra))
+    return types.defaultOf({ expression: readCatalogExpression(fallback) }, type);
   return /^(?:bit|binary|varbinary)/.test(type) && fallback !== '' ? fallback : syntax.text(fallback);
-}
-
-/** MySQL's catalog escapes an expression as if it were a string. */
-function unescaped(expression: string): string {
-  return expression.replace(/\\(.)/gs, '$1');
 }
 
 function toIndex(parts: readonly IndexRow[]): TableIndex {
@@ -129,7 +126,7 @@ function toIndex(parts: readonly IndexRow[]): TableIndex {
   return {
     name,
     columns: parts.map(({ col, expression, length, direction }) => ({
-      ...(col === null ? { expression: unescaped(expression ?? '') } : { column: col }),
+      ...(col === null ? { expression: readCatalogExpression(expression ?? '') } : { column: col }),
       length: length === null || method === 'SPATIAL' ? undefined : Number(length),
       ...(direction === 'D' && { descending: true }),
     })),

@@ -1,16 +1,25 @@
+import { createHash } from 'node:crypto';
 import { waitForLock } from '../../locking';
+import type { SchemaSession } from '../../session';
 import type { Locks } from '../schema-dialect';
 
-// Locks are server-wide, and a name has at most 64 characters.
-const NAME = "concat('holloway_', sha1(coalesce(database(), '')))";
 // Generated SQL escapes with backslashes, and a key of 0 must survive its column's gaining AUTO_INCREMENT.
 const SET_MODE =
   "set @holloway_mode = @@sql_mode, sql_mode = concat(replace(@@sql_mode, 'NO_BACKSLASH_ESCAPES', 'STRICT_ALL_TABLES'), ',NO_AUTO_VALUE_ON_ZERO')";
 
+/** Locks are server-wide, and a name has at most 64 characters. MySQL 9.6 has no SHA1 function. */
+async function lockName(session: SchemaSession): Promise<string> {
+  const [{ name }] = await session.run<{ name: string | null }>('select database() as name');
+  return `holloway_${createHash('sha1')
+    .update(name ?? '')
+    .digest('hex')}`;
+}
+
 export const locks: Locks = {
   async exclusively(session, request, work) {
+    const name = await lockName(session);
     await waitForLock(request, async () => {
-      const [{ locked }] = await session.run<{ locked: unknown }>(`select get_lock(${NAME}, 0) as locked`);
+      const [{ locked }] = await session.run<{ locked: unknown }>(`select get_lock('${name}', 0) as locked`);
       return Number(locked) === 1;
     });
     try {
@@ -21,7 +30,7 @@ export const locks: Locks = {
       return await session.commitAfter(work);
     } finally {
       await session.tidy('set sql_mode = coalesce(@holloway_mode, @@sql_mode)');
-      await session.tidy(`do release_lock(${NAME})`);
+      await session.tidy(`do release_lock('${name}')`);
     }
   },
 };

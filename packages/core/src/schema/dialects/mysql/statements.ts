@@ -5,7 +5,7 @@ import type { Table, TableColumn, TableIndex } from '../../model/table';
 import type { InPlaceStatements } from '../../ddl/write-in-place';
 import { syntax } from './syntax';
 
-const COLLATED = /^(?:(?:var)?char|\w*text|enum|set)\b(?!.*\b(?:collate|character set|charset)\b)/i;
+export const COLLATED = /^(?:(?:var)?char|\w*text|enum|set)\b(?!.*\b(?:collate|character set|charset)\b)/i;
 
 const modify = (table: Table, column: TableColumn): string =>
   `${syntax.alter(table)} modify column ${define(column)}`;

@@ -6,6 +6,13 @@ const ESCAPES: Readonly<Record<string, string>> = { 0: '\0', n: '\n', r: '\r', t
 
 export const STRING = /'(?:[^'\\]|\\.|'')*'/gs;
 
+/** The SQL with spaces in place of its strings, so that a search finds only what is outside them. */
+export function withoutStrings(sql: string): string {
+  return sql.replace(/`[^`]*`|'(?:[^'\\]|\\.|'')*'/gs, (token) =>
+    token.startsWith('`') ? token : ' '.repeat(token.length),
+  );
+}
+
 export function readString(literal: string): string {
   return literal
     .slice(1, -1)

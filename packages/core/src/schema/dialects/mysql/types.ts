@@ -100,7 +100,7 @@ function defaultOf(value: Scalar | { readonly expression: string }, type: string
 }
 
 function readLiteral(sql: string): Scalar | undefined {
-  const bare = sql.replace(/^\((.*)\)$/s, '$1').replace(/^_utf8\w*(?=')/, '');
+  const bare = sql.replace(/^\((.*)\)$/s, '$1').replace(/^_(?:utf8\w*|latin1|ascii)(?=')/, '');
   if (bare.match(STRING)?.[0] === bare) return readString(bare);
   if (/^0x[0-9a-f]+$/i.test(bare)) return Buffer.from(bare.slice(2), 'hex');
   return /^b'([01])'$/.exec(bare)?.[1] ?? readPlainLiteral(bare);
