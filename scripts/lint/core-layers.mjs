@@ -16,6 +16,7 @@ const LAYERS = [
   ['relations'],
   ['reading'],
   ['persistence'],
+  ['relations/kinds'],
   ['registry'],
   ['schema'],
   ['entity-mapper', 'mapper-set', 'holloway', 'package-access', 'index', 'internal'],
@@ -25,9 +26,11 @@ const DIALECTS = ['postgres', 'mysql', 'sqlite'];
 
 function locate(path) {
   const segments = relative(SOURCE, path).replace(/\.ts$/, '').split(sep);
+  const room = segments.slice(0, 2).join('/');
+  const folder = LAYERS.flat().includes(room) ? room : segments[0];
   return {
-    folder: segments[0],
-    layer: LAYERS.findIndex((names) => names.includes(segments[0])),
+    folder,
+    layer: LAYERS.findIndex((names) => names.includes(folder)),
     dialect: segments.find((segment) => DIALECTS.includes(segment)),
   };
 }

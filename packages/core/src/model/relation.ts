@@ -1,5 +1,8 @@
+import type { Sql } from '../adapter/dialects/dialect';
+import type { Row } from '../adapter/session';
 import type { RelationDefinition } from '../definition/mapper-definition';
-import type { CustomRelationOptions } from '../definition/relation-options';
+import type { Operand } from '../query/plan/plan';
+import type { BranchKind, LinkKind } from './branch-kind';
 import type { Column } from './column';
 import type { Model } from './model';
 
@@ -34,19 +37,24 @@ export interface Pivot {
 
 /** How the rows of one target hang from the owner's. Every relation that SQL can follow comes down to these. */
 export interface Link extends BranchBase {
-  /** The side whose columns point at the other. */
+  readonly kind: LinkKind;
+  /** The side whose columns point at the other, for schemas, diagrams and factories. */
   readonly holder: 'owner' | 'target' | 'pivot';
   readonly target: Model;
   readonly ownerColumns: readonly Column[];
   readonly targetColumns: readonly Column[];
+  /** What equals the owner's columns in a statement on the target. Loads and subqueries both match by it. */
+  readonly keyOperands: readonly Operand[];
   /** What the target's rows hold besides the key: the type, in a polymorphic relation. */
   readonly fixed: readonly FixedValue[];
   readonly pivot?: Pivot;
 }
 
 export interface CustomBranch extends BranchBase {
+  readonly kind: BranchKind<CustomBranch>;
   readonly holder: 'custom';
-  readonly options: CustomRelationOptions;
+  /** The subquery that counts an owner's rows, given the owner's columns. Absent if SQL cannot follow the relation. */
+  readonly count: ((reference: (column: Column) => Sql) => Sql) | undefined;
   /** Absent when the rows do not become entities. */
   readonly target: Model | undefined;
 }
@@ -59,6 +67,27 @@ export interface Relation {
   readonly owner: Model;
   readonly definition: RelationDefinition;
   readonly branches: readonly Branch[];
+  /** Only some subclasses of the owner have it, so it is not even null on the others. */
+  readonly partial?: boolean;
+}
+
+export function isLink(branch: Branch): branch is Link {
+  return 'keyOperands' in branch;
+}
+
+/** The owner's columns that say which rows a branch holds. */
+export function ownerColumnsOf(branch: Branch): readonly Column[] {
+  return [...kindOf(branch).ownerColumns(branch), ...branch.when.map(({ column }) => column)];
+}
+
+export function kindOf(branch: Branch): BranchKind {
+  return branch.kind;
+}
+
+export function appliesTo({ when }: Pick<Branch, 'when'>, row: Row, positions: readonly number[]): boolean {
+  return when.every(({ column, values }) =>
+    values.includes(column.decode(row[positions[column.index]] ?? null) as string),
+  );
 }
 
 let nextId = 0;
@@ -74,4 +103,10 @@ export function nameOf({ owner, definition }: Relation | Branch): string {
 /** The type that picks this branch of a polymorphic relation. */
 export function typesOf(branch: Branch): readonly string[] {
   return branch.when[0]?.values ?? [];
+}
+
+/** The branches of a subclass's relation, for a query of an ancestor: they apply to that subclass's rows alone. */
+export function inheritedBranches({ owner, branches }: Relation): Branch[] {
+  const filter = { column: owner.discriminator as Column, values: owner.discriminatorValues };
+  return branches.map((branch) => ({ ...branch, id: nextBranchId(), when: [filter, ...branch.when] }));
 }

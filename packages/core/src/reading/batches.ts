@@ -5,21 +5,30 @@ import { InvalidQueryError } from '../errors';
 import type { Scalar } from '../fields/codec';
 import { checkKeyed } from '../query/filters/keys';
 import { toCount } from '../query/plan/limits';
-import { requiring, type Plan, revise, rowOperand, withTieBreakers } from '../query/plan/plan';
-import { applyScopes } from '../query/scopes/scopes';
+import {
+  isCut,
+  type Plan,
+  requiring,
+  type ResolvedPlan,
+  revise,
+  rowOperand,
+  withTieBreakers,
+} from '../query/plan/plan';
+import { resolvePlan } from '../query/scopes/resolve-plan';
 import { fetchByKeys, fetchRows } from '../relations/fetch-rows';
 import { KeySet } from '../relations/key-set';
 import type { LoadContext, LoadNode } from '../relations/load-node';
+import { routeOf } from '../relations/route';
 import { describe } from '../support/messages';
 import { after, positionOf, sortKeysOf } from './keyset';
-import { finishLoad, rootNode, routeOf } from './read';
+import { finishLoad, rootNode } from './read';
 
 const STREAM_BATCH = 1000;
 const KEYS_PER_FETCH = 50_000;
 
 /** Entities in batches, with no connection held between them. They stay out of the identity map, which would only grow. */
-async function* batchesOf(scoped: Plan, size: number): AsyncGenerator<object[]> {
-  const node = rootNode(withTieBreakers(scoped));
+async function* batchesOf(resolved: ResolvedPlan, size: number): AsyncGenerator<object[]> {
+  const node = rootNode(withTieBreakers(resolved));
   const { plan } = node;
   const { primaryKey, connection } = plan.model;
   const context: LoadContext = { route: routeOf(plan), identityMap: undefined, loaded: [] };
@@ -39,7 +48,7 @@ async function* batchesOf(scoped: Plan, size: number): AsyncGenerator<object[]> 
 
 /** Each batch starts after the last row of the one before, wherever that row has gone since. */
 async function* byPosition(
-  plan: Plan,
+  plan: ResolvedPlan,
   layout: Layout | undefined,
   size: number,
   context: LoadContext,
@@ -126,16 +135,21 @@ export async function chunk(plan: Plan, size: unknown, callback: unknown, byId: 
   ) {
     throw new InvalidQueryError('chunkById goes by the key, so it cannot follow another order. Use chunk.');
   }
-  const scoped = applyScopes(plan);
+  const resolved = resolvePlan(plan);
+  // A limit picks its rows by the order of a scope or a relation, so that order must stay.
+  const byKey = byId && !isCut(resolved);
   let page = 0;
-  for await (const entities of batchesOf(byId ? revise(scoped, { orders: plan.orders }) : scoped, count)) {
+  for await (const entities of batchesOf(
+    byKey ? revise(resolved, { orders: plan.orders }) : resolved,
+    count,
+  )) {
     if ((await callback(entities, ++page)) === false) return;
   }
 }
 
 /** Scopes, those of its relations too, see the request that made the stream, wherever it is iterated. */
 export function stream(plan: Plan, size: unknown = STREAM_BATCH): AsyncIterableIterator<object> {
-  const batches = batchesOf(applyScopes(plan), toCount("A stream's batch size", size, 1));
+  const batches = batchesOf(resolvePlan(plan), toCount("A stream's batch size", size, 1));
   const inRequest = captureRequest();
   const next = (): Promise<IteratorResult<object[]>> => inRequest(() => batches.next());
   return (async function* () {

@@ -1,5 +1,5 @@
 import { keyCondition, keyParts } from '../query/filters/keys';
-import { requiring, type Plan } from '../query/plan/plan';
+import { type Plan, requiring } from '../query/plan/plan';
 import { type Reading, readingOf } from './read';
 
 /** By a mapper's blank plan. */
@@ -10,7 +10,7 @@ export function readingByKey(plan: Plan, key: unknown): Reading {
 }
 
 /**
- * `mapper.find` is the commonest query, and small enough for its planning to show. Unless a scope has a say,
+ * `mapper.find` is the commonest query, and small enough for its planning to show. Unless a global scope applies,
  * nothing in it changes but the key.
  */
 export function keptReadingByKey(blank: Plan, key: unknown): Reading {
@@ -19,7 +19,7 @@ export function keptReadingByKey(blank: Plan, key: unknown): Reading {
   const parts = unchanging ? keyParts(model, key) : undefined;
   if (!parts) return readingByKey(blank, key);
   const known = kept.get(blank);
-  if (known) return { plan: blank, node: known.node, statement: known.statement, parameters: parts };
+  if (known) return { node: known.node, statement: known.statement, parameters: parts };
   const reading = readingByKey(blank, key);
   if (reading.parameters.length === parts.length)
     kept.set(blank, { ...reading, statement: { ...reading.statement, oneRow: true } });

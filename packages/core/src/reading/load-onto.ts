@@ -2,22 +2,13 @@ import { settled } from '../entities/hydration/build-entity';
 import { readJournal } from '../entities/tracking/identity-map';
 import { withRelated } from '../entities/tracking/snapshot';
 import { trackerOf } from '../entities/tracking/tracker';
-import { type Plan, revise } from '../query/plan/plan';
+import { appliesTo, isLink, ownerColumnsOf } from '../model/relation';
+import { mapPlans, type Plan } from '../query/plan/plan';
+import { wholeTable } from '../query/scopes/resolve-plan';
+import { unscoped } from '../query/scopes/scopes';
 import { missingKey, parentsOf } from '../relations/owner-rows';
-import { announceLoaded, appliesTo, loadRelations } from '../relations/tree';
-import { ownerColumnsOf } from '../relations/load-node';
+import { announceLoaded, loadRelations } from '../relations/tree';
 import { startLoad } from './read';
-
-function unscopedBelow(plan: Plan): Plan {
-  const loads = plan.loads.map(({ relation, subqueries }) => ({
-    relation,
-    subqueries: subqueries.map(({ branch, plan: target }) => ({
-      branch,
-      plan: target && unscopedBelow(target),
-    })),
-  }));
-  return revise(plan, { liftedScopes: 'all', loads });
-}
 
 /** Loads the plan's relations onto entities that are already in hand. */
 export async function loadOnto(
@@ -25,12 +16,12 @@ export async function loadOnto(
   entities: readonly object[],
   withoutGlobalScopes: boolean,
 ): Promise<object[]> {
-  const plan = withoutGlobalScopes ? unscopedBelow(given) : given;
-  const { model, loads } = plan;
+  const { model } = given;
+  const loads = withoutGlobalScopes ? given.loads.map((load) => mapPlans(load, unscoped)) : given.loads;
   const branches = loads.flatMap(({ relation }) => relation.branches);
   const parents = parentsOf(model, entities, branches.flatMap(ownerColumnsOf));
   for (const branch of branches) {
-    if (branch.holder === 'custom') continue;
+    if (!isLink(branch)) continue;
     for (const row of parents.rows) {
       const needed = appliesTo(branch, row, parents.positions)
         ? branch.ownerColumns
@@ -39,7 +30,7 @@ export async function loadOnto(
       if (unset) throw missingKey(unset);
     }
   }
-  const context = startLoad(plan);
+  const context = startLoad(wholeTable(model));
   const relations = entities.length > 0 ? await loadRelations(loads, parents, [], context) : [];
   const journal = readJournal(model, undefined);
   const results = entities.map((entity, index) => {

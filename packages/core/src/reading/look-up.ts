@@ -7,14 +7,15 @@ import { trackerOf } from '../entities/tracking/tracker';
 import { EntityNotFoundError } from '../errors';
 import type { Model } from '../model/model';
 import { blankPlan, type Plan, revise, rowOperand } from '../query/plan/plan';
-import { applyScopes } from '../query/scopes/scopes';
+import { resolvePlan } from '../query/scopes/resolve-plan';
+import { unscoped } from '../query/scopes/scopes';
 import { fetchByKeys } from '../relations/fetch-rows';
 import { KeySet } from '../relations/key-set';
 import { currentRow } from '../relations/owner-rows';
 
 export function visiblePlan(model: Model, withoutGlobalScopes: boolean): Plan {
   const plan = blankPlan(model);
-  return withoutGlobalScopes ? revise(plan, { liftedScopes: 'all' }) : plan;
+  return withoutGlobalScopes ? unscoped(plan) : plan;
 }
 
 /** The row of each entity, in one statement; `undefined` where it has no key, or the plan does not reach its row. */
@@ -37,7 +38,7 @@ export async function lookUp(
   );
   const layout = wholeLayout(model);
   const { rows, keys } = await fetchByKeys(
-    { plan: revise(applyScopes(plan), { orders: [] }), layout },
+    { plan: revise(resolvePlan(plan), { orders: [] }), layout },
     primaryKey.map(rowOperand),
     keySet,
     route,

@@ -1,25 +1,33 @@
 import { InvalidQueryError } from '../errors';
+import type { CursorPage, Page, SimplePage } from '../query/api/results';
 import { checkKeyed } from '../query/filters/keys';
 import { toCount } from '../query/plan/limits';
-import { requiring, isCut, type Plan, revise, withTieBreakers } from '../query/plan/plan';
-import { applyScopes } from '../query/scopes/scopes';
-import type { CursorPage, Page, SimplePage } from '../query/api/results';
+import { isCut, type Plan, requiring, type ResolvedPlan, revise, withTieBreakers } from '../query/plan/plan';
+import { resolvePlan } from '../query/scopes/resolve-plan';
 import { fetchRows } from '../relations/fetch-rows';
 import { decodeCursor, encodeCursor } from './cursor';
 import { after, positionOf, sortKeysOf } from './keyset';
 import { finishLoad, rootNode, startLoad } from './read';
-import { summarizeScoped } from './summaries';
+import { summarizeResolved } from './summaries';
 
 const LARGEST_PAGE = 2 ** 31 - 1;
 
 function pageable(
   plan: Plan,
   size: unknown = plan.model.definition.perPage,
-): [scoped: Plan, perPage: number] {
-  const scoped = applyScopes(plan);
-  if (isCut(scoped))
+): [resolved: ResolvedPlan, perPage: number] {
+  const resolved = resolvePlan(plan);
+  if (isCut(resolved) && plan.link?.many !== false)
     throw new InvalidQueryError('A page sets its own limit and offset. Remove those from the query.');
-  return [withTieBreakers(scoped), toCount('perPage', size, 1, LARGEST_PAGE)];
+  return [withTieBreakers(resolved), toCount('perPage', size, 1, LARGEST_PAGE)];
+}
+
+/** A has-one's query is already cut to its one row, and its pages lie within that. */
+function pageOf(plan: ResolvedPlan, limit: number, offset: number): ResolvedPlan {
+  return revise(plan, {
+    limit: Math.max(0, Math.min(limit, (plan.limit ?? Infinity) - offset)),
+    offset: (plan.offset ?? 0) + offset,
+  });
 }
 
 function pageNumber(perPage: number, page: unknown = 1): number {
@@ -27,17 +35,17 @@ function pageNumber(perPage: number, page: unknown = 1): number {
 }
 
 export async function paginate(plan: Plan, size: unknown, number: unknown): Promise<Page<object>> {
-  const [scoped, perPage] = pageable(plan, size);
+  const [resolved, perPage] = pageable(plan, size);
   const page = pageNumber(perPage, number);
-  const context = startLoad(plan);
+  const context = startLoad(resolved);
   const offset = (page - 1) * perPage;
-  const total = (await summarizeScoped(
-    revise(scoped, { lock: undefined }),
+  const total = (await summarizeResolved(
+    revise(resolved, { lock: undefined }),
     'count',
     undefined,
     context.route,
   )) as number;
-  const node = rootNode(revise(scoped, { limit: perPage, offset }));
+  const node = rootNode(pageOf(resolved, perPage, offset));
   const data = offset < total ? await finishLoad(node, await fetchRows(node, context.route), context) : [];
   return { data, total, page, perPage, lastPage: Math.max(1, Math.ceil(total / perPage)) };
 }
@@ -47,10 +55,10 @@ export async function simplePaginate(
   size: unknown,
   number: unknown,
 ): Promise<SimplePage<object>> {
-  const [scoped, perPage] = pageable(plan, size);
+  const [resolved, perPage] = pageable(plan, size);
   const page = pageNumber(perPage, number);
-  const context = startLoad(plan);
-  const node = rootNode(revise(scoped, { limit: perPage + 1, offset: (page - 1) * perPage }));
+  const context = startLoad(resolved);
+  const node = rootNode(pageOf(resolved, perPage + 1, (page - 1) * perPage));
   const rows = await fetchRows(node, context.route);
   return {
     data: await finishLoad(node, rows.slice(0, perPage), context),
@@ -66,14 +74,14 @@ export async function cursorPaginate(
   cursor: unknown,
 ): Promise<CursorPage<object>> {
   checkKeyed(plan.model, 'cursorPaginate');
-  const [scoped, perPage] = pageable(plan, size);
-  const keys = sortKeysOf(scoped);
+  const [resolved, perPage] = pageable(plan, size);
+  const keys = sortKeysOf(resolved);
   const rest =
     cursor === undefined || cursor === null
-      ? scoped
-      : requiring(scoped, after(keys, decodeCursor(keys, cursor)));
-  const context = startLoad(plan);
-  const node = rootNode(revise(rest, { limit: perPage + 1 }));
+      ? resolved
+      : requiring(resolved, after(keys, decodeCursor(keys, cursor)));
+  const context = startLoad(resolved);
+  const node = rootNode(pageOf(rest, perPage + 1, 0));
   const rows = await fetchRows({ ...node, outputs: keys.map(({ operand }) => operand) }, context.route);
   const nextCursor = rows.length > perPage ? encodeCursor(keys, positionOf(keys, rows[perPage - 1])) : null;
   return { data: await finishLoad(node, rows.slice(0, perPage), context), nextCursor };

@@ -1,11 +1,11 @@
-import type { Route } from '../adapter/connection';
 import type { Row } from '../adapter/session';
 import { currentIdentityMap } from '../entities/tracking/journal';
 import { EntityNotFoundError } from '../errors';
-import { isCut, type Plan, withTieBreakers } from '../query/plan/plan';
-import { applyScopes } from '../query/scopes/scopes';
-import { announceLoaded, buildEntities } from '../relations/tree';
+import { inFixedOrder, type Plan, type ResolvedPlan } from '../query/plan/plan';
+import { resolvePlan } from '../query/scopes/resolve-plan';
 import { type LoadContext, type LoadNode, loadNode } from '../relations/load-node';
+import { routeOf } from '../relations/route';
+import { announceLoaded, buildEntities } from '../relations/tree';
 import { selectStatement } from '../sql/select-sql';
 import type { BoundStatement } from '../sql/statement-cache';
 import { withCallerStack } from '../support/caller-stack';
@@ -13,22 +13,12 @@ import type { MaybePromise } from '../support/objects';
 
 const ROOT: readonly never[] = [];
 
-export function routeOf({ primary, lock, timeoutMs }: Plan): Route {
-  return { primary: primary || lock !== undefined, timeoutMs };
+export function startLoad(plan: ResolvedPlan): LoadContext {
+  return { route: routeOf(plan), identityMap: currentIdentityMap(plan.model), loaded: [] };
 }
 
-export function startLoad(plan: Plan, route = routeOf(plan)): LoadContext {
-  return { route, identityMap: currentIdentityMap(plan.model), loaded: [] };
-}
-
-/** A plan with its scopes, in an order that leaves nothing to chance if it has one at all. */
-export function scopedAndOrdered(plan: Plan): Plan {
-  const scoped = applyScopes(plan);
-  return scoped.orders.length > 0 || isCut(scoped) ? withTieBreakers(scoped) : scoped;
-}
-
-export function rootNode(scoped: Plan): LoadNode {
-  return loadNode(scoped, ROOT);
+export function rootNode(plan: ResolvedPlan): LoadNode {
+  return loadNode(plan, ROOT);
 }
 
 /** Entities from a root's rows, with their relations loaded and their listeners told. */
@@ -48,14 +38,13 @@ export function finishLoad(
 
 /** A root and its statement, ready to run. */
 export interface Reading extends BoundStatement {
-  readonly plan: Plan;
   readonly node: LoadNode;
 }
 
 export function readingOf(plan: Plan): Reading {
-  const node = rootNode(scopedAndOrdered(plan));
+  const node = rootNode(inFixedOrder(resolvePlan(plan)));
   const { statement, parameters } = selectStatement(node);
-  return { plan, node, statement, parameters };
+  return { node, statement, parameters };
 }
 
 /**
@@ -67,7 +56,8 @@ export async function read<Result>(
   pick: (entities: object[], plan: Plan) => Result,
 ): Promise<Result> {
   try {
-    const { plan, node, statement, parameters } = prepare();
+    const { node, statement, parameters } = prepare();
+    const { plan } = node;
     const context = startLoad(plan);
     const result = plan.model.connection.execute(statement, parameters, context.route);
     const entities = finishLoad(node, (result instanceof Promise ? await result : result).rows, context);

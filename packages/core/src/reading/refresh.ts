@@ -5,8 +5,8 @@ import { rawOf, withRaws, withRelated } from '../entities/tracking/snapshot';
 import { trackerOf } from '../entities/tracking/tracker';
 import type { Model } from '../model/model';
 import { notify } from '../model/notify';
+import { ownerColumnsOf } from '../model/relation';
 import { checkKeyed } from '../query/filters/keys';
-import { ownerColumnsOf } from '../relations/load-node';
 import { lookUp, notFound, visiblePlan } from './look-up';
 
 /** Reads the row again and drops pending edits. Loaded relations stay, unless their key has moved. */

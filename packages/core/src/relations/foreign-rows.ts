@@ -3,11 +3,15 @@ import type { Row } from '../adapter/session';
 import { InvalidValueError } from '../errors';
 import type { Column } from '../model/column';
 import type { Model } from '../model/model';
+import type { Relation } from '../model/relation';
+import { type Plan, revise } from '../query/plan/plan';
+import { wholeTable } from '../query/scopes/resolve-plan';
 import { describe, quote } from '../support/messages';
 import type { Properties } from '../support/objects';
+import { type Build, loadNode } from './load-node';
 
 /** Reads rows that hand-written SQL gave as objects, by column name. Those that no row has are left unselected. */
-export function fromForeignRows(
+function fromForeignRows(
   model: Model,
   given: unknown,
 ): { columns: Column[]; toRows(columns: readonly Column[]): Row[] } {
@@ -41,4 +45,26 @@ export function fromForeignRows(
         }),
       ),
   };
+}
+
+/** Entities from such rows. No scope applies to them, as their SQL is not ours. */
+export function buildForeign(
+  plan: Plan,
+  given: unknown,
+  trail: readonly Relation[],
+  build: Build,
+): ReturnType<Build> {
+  const { model, loads, without, unscoped, selected } = plan;
+  const { columns, toRows } = fromForeignRows(model, given);
+  const whole = columns.length === model.selectable.length;
+  const node = loadNode(
+    revise(wholeTable(model), {
+      loads,
+      without,
+      unscoped,
+      selected: selected ?? (whole ? undefined : columns),
+    }),
+    trail,
+  );
+  return build(node, toRows(node.layout.columns));
 }

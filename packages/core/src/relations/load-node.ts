@@ -1,13 +1,13 @@
 import type { Route } from '../adapter/connection';
 import type { Row } from '../adapter/session';
-import type { IdentityMap } from '../entities/tracking/journal';
 import { type Layout, layoutOf, wholeLayout } from '../entities/hydration/layout';
+import type { IdentityMap } from '../entities/tracking/journal';
 import type { Column } from '../model/column';
 import type { Model } from '../model/model';
-import type { Branch, Relation } from '../model/relation';
+import { ownerColumnsOf, type Relation } from '../model/relation';
 import { withEagerLoads } from '../query/loads/eager-loads';
 import { checkDepth } from '../query/plan/limits';
-import type { Plan } from '../query/plan/plan';
+import type { Plan, ResolvedPlan } from '../query/plan/plan';
 
 /** What the statements and entities of one Tree share. */
 export interface LoadContext {
@@ -19,8 +19,8 @@ export interface LoadContext {
 
 /** One entity at one place in a Tree. */
 export interface LoadNode {
-  /** With its scopes and its eager relations. */
-  readonly plan: Plan;
+  /** With its eager relations. */
+  readonly plan: ResolvedPlan;
   readonly layout: Layout;
   /** The relations that lead here. */
   readonly trail: readonly Relation[];
@@ -42,9 +42,24 @@ export interface Found {
 /** Turns a node's rows into entities, loading what hangs from them first. */
 export type Build = (node: LoadNode, rows: readonly Row[]) => Promise<object[]> | object[];
 
-export function loadNode(scoped: Plan, trail: readonly Relation[], needed: readonly Column[] = []): LoadNode {
+/** What a kind of relation is given in order to load one branch. */
+export interface LoadRequest {
+  /** Absent when the rows do not become entities. */
+  readonly plan: Plan | undefined;
+  readonly parents: Parents;
+  /** The relations that lead to the branch's rows, its own included. */
+  readonly trail: readonly Relation[];
+  readonly context: LoadContext;
+  readonly build: Build;
+}
+
+export function loadNode(
+  resolved: ResolvedPlan,
+  trail: readonly Relation[],
+  needed: readonly Column[] = [],
+): LoadNode {
   checkDepth(trail.length);
-  const plan = withEagerLoads(scoped, trail);
+  const plan = withEagerLoads(resolved, trail);
   const { model, selected, aggregates, pivotColumns, loads } = plan;
   if (!selected && !pivotColumns && aggregates.length + loads.length === 0)
     return { plan, layout: wholeLayout(model), trail };
@@ -79,12 +94,4 @@ function withRequiredColumns({ model, loads }: Plan, wanted: readonly Column[]):
   return model.selectable.filter(
     ({ name, index }) => indexes.has(index) || properties.has(name.split('.', 1)[0]),
   );
-}
-
-/** A custom relation may read any field of its parent. */
-export function ownerColumnsOf(branch: Branch): readonly Column[] {
-  return [
-    ...(branch.holder === 'custom' ? branch.owner.columns : branch.ownerColumns),
-    ...branch.when.map(({ column }) => column),
-  ];
 }

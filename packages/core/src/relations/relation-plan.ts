@@ -1,18 +1,17 @@
 import { indexedShape } from '../entities/tracking/snapshot';
+import { trackerOf } from '../entities/tracking/tracker';
 import { InvalidQueryError } from '../errors';
 import type { Scalar } from '../fields/codec';
 import type { Column } from '../model/column';
 import type { Model } from '../model/model';
-import { type Link, nameOf, type Relation } from '../model/relation';
+import { appliesTo, isLink, type Link, nameOf, ownerColumnsOf, type Relation } from '../model/relation';
 import { compare, NEVER } from '../query/filters/condition';
-import { blankPlan, requiring, pivotOperand, type Plan, rowOperand } from '../query/plan/plan';
+import { blankPlan, type Plan, requiring } from '../query/plan/plan';
 import { keyConversion } from './key-set';
 import { currentRow, missingKey } from './owner-rows';
-import { appliesTo } from './tree';
-import { ownerColumnsOf } from './load-node';
 
 export function linksOf(relation: Relation): Link[] {
-  const links = relation.branches.filter((branch) => branch.holder !== 'custom');
+  const links = relation.branches.filter(isLink);
   if (links.length > 0 && links.length === relation.branches.length) return links;
   throw new InvalidQueryError(
     `${nameOf(relation)} is loaded by SQL of its own, so it can be neither queried nor written. Use mapper.load.`,
@@ -40,16 +39,32 @@ export function relationPlan(model: Model, entity: object, relation: Relation): 
   const links = linksOf(relation);
   const row = currentRow(model, entity, links.flatMap(ownerColumnsOf));
   const link = links.find((candidate) => appliesTo(candidate, row, indexedShape(model.root).positions));
-  const plan = blankPlan((link ?? links[0]).target, link ?? links[0]);
-  // A foreign key that is not set yet is fine: `associate` is how it gets set.
-  const unset =
-    link?.holder === 'owner' &&
-    link.ownerColumns.some(({ index }) => row[index] === undefined || row[index] === null);
-  if (!link || unset) return requiring(plan, NEVER);
-  const columns = link.pivot?.ownerColumns ?? link.targetColumns;
-  const key = keyFor(model, entity, link.ownerColumns, columns);
-  const operand = link.pivot ? pivotOperand : rowOperand;
-  return key
-    ? requiring(plan, ...columns.map((column, index) => compare(operand(column), '=', key[index])))
-    : requiring(plan, NEVER);
+  return link ? link.kind.query(link, model, entity) : planOfNothing(links[0], model, entity);
+}
+
+/** The rows that hang from one owner. */
+export function planOfOwner(link: Link, model: Model, owner: object): Plan {
+  const { keyOperands } = link;
+  const key = keyFor(
+    model,
+    owner,
+    link.ownerColumns,
+    keyOperands.map(({ column }) => column),
+  );
+  const conditions = key ? keyOperands.map((operand, index) => compare(operand, '=', key[index])) : [NEVER];
+  return requiring(blankPlan(link.target, link), ...conditions);
+}
+
+/**
+ * For an owner that points at nothing, or whose key was not selected. That fails only when the query runs, since
+ * `associate` needs no key.
+ */
+export function planOfNothing(link: Link, model: Model, owner: object): Plan {
+  const columns = ownerColumnsOf(link).filter(({ name }) => model.findColumn(name));
+  const row = currentRow(model, owner, columns);
+  const unknown = trackerOf(model).get(owner) && columns.find(({ index }) => row[index] === undefined);
+  return requiring(
+    blankPlan(link.target, link),
+    unknown ? { kind: 'refused', error: () => missingKey(unknown) } : NEVER,
+  );
 }

@@ -2,14 +2,11 @@ import type { Row } from '../adapter/session';
 import type { LoadedRelation } from '../entities/hydration/hydrator';
 import { hydrateKnown } from '../entities/tracking/identity-map';
 import { familyHears, notify } from '../model/notify';
-import { type Branch, nameOf, type Relation } from '../model/relation';
-import type { Load, Plan } from '../query/plan/plan';
-import { quote } from '../support/messages';
+import { appliesTo, type Branch, kindOf, type Relation } from '../model/relation';
+import type { Load } from '../query/plan/plan';
 import type { MaybePromise } from '../support/objects';
 import { wrapList } from './collections';
-import { loadCustom } from './load-custom';
-import { loadLink } from './load-link';
-import type { Build, Parents, LoadContext, LoadNode } from './load-node';
+import type { Build, LoadContext, LoadNode, Parents } from './load-node';
 
 const LOADED = ['loaded'] as const;
 const NONE: readonly never[] = Object.freeze([]);
@@ -59,18 +56,16 @@ export async function loadRelations(
   const results: LoadedRelation[] = [];
   for (const { relation, subqueries } of loads) {
     const { rows } = parents;
-    const values = new Array<unknown>(rows.length).fill(null);
-    const originals = new Array<unknown>(rows.length).fill(null);
-    if (relation.definition.kind === 'morphTo') checkTypes(relation, parents);
+    const values = new Array<unknown>(rows.length).fill(relation.partial ? undefined : null);
+    const originals = new Array<unknown>(rows.length).fill(relation.partial ? undefined : null);
+    if (relation.branches.some(({ kind }) => kind.checkUnmatched)) checkUnmatched(relation, parents);
 
     for (const { branch, plan } of subqueries) {
       const places = branch.when.length > 0 ? placesFor(branch, parents) : undefined;
       if (places?.length === 0) continue;
       const own = places ? { ...parents, rows: places.map((place) => rows[place]) } : parents;
-      const below = [...trail, relation];
-      const { groups, keys } = await (branch.holder === 'custom'
-        ? loadCustom(branch, plan, own, below, build)
-        : loadLink(branch, plan as Plan, own, below, context, build));
+      const request = { plan, parents: own, trail: [...trail, relation], context, build };
+      const { groups, keys } = await kindOf(branch).load(branch, request);
 
       for (let index = 0; index < keys.length; index++) {
         const place = places ? places[index] : index;
@@ -84,24 +79,13 @@ export async function loadRelations(
   return results;
 }
 
-export function appliesTo({ when }: Branch, row: Row, positions: readonly number[]): boolean {
-  return when.every(({ column, values }) =>
-    values.includes(column.decode(row[positions[column.index]] ?? null) as string),
-  );
-}
-
 function placesFor(branch: Branch, { rows, positions }: Parents): number[] {
   return [...rows.keys()].filter((place) => appliesTo(branch, rows[place], positions));
 }
 
-/** A type that the map lacks would otherwise load as null, as if the row pointed at nothing. */
-function checkTypes(relation: Relation, { rows, positions }: Parents): void {
-  const [{ column }] = relation.branches[0].when;
+function checkUnmatched({ branches }: Relation, { rows, positions }: Parents): void {
   for (const row of rows) {
-    const type = row[positions[column.index]];
-    if (type === null || relation.branches.some((branch) => appliesTo(branch, row, positions))) continue;
-    throw column.unreadable(
-      `${nameOf(relation)} has no class for the type ${quote(type)}; add it to the relation's map`,
-    );
+    if (branches.some((branch) => appliesTo(branch, row, positions))) continue;
+    for (const branch of branches) kindOf(branch).checkUnmatched?.(branch, row, positions);
   }
 }

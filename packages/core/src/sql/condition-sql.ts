@@ -3,7 +3,7 @@ import type { ExpressionSyntax, JsonScalarType, KeyColumns, Sql, Summary } from 
 import { allOf, direction } from '../adapter/dialects/sql-fragments';
 import { InvalidQueryError } from '../errors';
 import type { Column } from '../model/column';
-import { type Branch, type CustomBranch, type Link, nameOf, type Pivot } from '../model/relation';
+import { type Branch, type CustomBranch, isLink, type Link, type Pivot } from '../model/relation';
 import {
   type Condition,
   conditionsOf,
@@ -11,8 +11,15 @@ import {
   type TestCondition,
 } from '../query/filters/condition';
 import { isNumeric, isTextual } from '../query/plan/operands';
-import { type Aggregate, type Operand, type Plan, type Subquery, withTieBreakers } from '../query/plan/plan';
-import { isSqlExpression } from '../support/sql-expression';
+import {
+  type Aggregate,
+  type Operand,
+  type Plan,
+  type ResolvedPlan,
+  rowOperand,
+  type Subquery,
+  withTieBreakers,
+} from '../query/plan/plan';
 import type { Bindings } from './statement-key';
 import { TableScope } from './table-scope';
 
@@ -37,7 +44,7 @@ export class ConditionSql {
   }
 
   /** The table, joined to its pivot if it has one. */
-  from(plan: Plan): Sql {
+  from(plan: ResolvedPlan): Sql {
     const { scope } = this;
     if (!plan.pivot || !scope.pivot) return scope.from;
     if (plan.pivot.model.connection !== this.bindings.connection) {
@@ -46,23 +53,23 @@ export class ConditionSql {
       );
     }
     const { targetColumns, pivot } = plan.link as Link;
-    const pairs = this.#pairs(scope, targetColumns, scope.pivot, (pivot as Pivot).targetColumns);
+    const pairs = this.#pairs(targetColumns.map(rowOperand), scope.pivot, (pivot as Pivot).targetColumns);
     const filter = new ConditionSql(this.bindings, scope.pivot).conditions(plan.pivot);
     return sql`${scope.from} inner join ${scope.pivot.from} on ${allOf([...pairs, ...filter])}`;
   }
 
-  conditions(plan: Plan): Sql[] {
+  conditions(plan: ResolvedPlan): Sql[] {
     return conditionsOf(plan).map((condition) => this.#condition(condition));
   }
 
   /** The WHERE clause with a space before it, or nothing. */
-  where(plan: Plan, ...first: Sql[]): Sql {
+  where(plan: ResolvedPlan, ...first: Sql[]): Sql {
     const conditions = [...first, ...this.conditions(plan)];
     return conditions.length > 0 ? sql` where ${chain(conditions, sql` and `)}` : sql``;
   }
 
   /** The ORDER BY clause with a space before it, or nothing. */
-  orderBy(plan: Plan): Sql {
+  orderBy(plan: ResolvedPlan): Sql {
     const orders = plan.orders.map(({ by, descending }) => {
       if (by.source !== 'raw') return this.#syntax.order(this.comparable(by), descending === true, by.column);
       return descending === undefined ? by.fragment : sql`${by.fragment} ${direction(descending)}`;
@@ -116,6 +123,8 @@ export class ConditionSql {
       }
       case 'exists':
         return this.#exists(condition.subqueries);
+      case 'refused':
+        throw condition.error();
       case 'raw':
         // The parentheses keep an OR inside it from escaping the scopes.
         return sql`(${condition.fragment})`;
@@ -176,28 +185,23 @@ export class ConditionSql {
     return sql`${side(left, leftColumn)} ${sql.raw(operator)} ${side(right, rightColumn)}`;
   }
 
-  #pairs(
-    inner: TableScope,
-    innerColumns: readonly Column[],
-    outer: TableScope,
-    outerColumns: readonly Column[],
-  ): Sql[] {
-    return innerColumns.map((column, index) =>
+  #pairs(operands: readonly Operand[], other: TableScope, columns: readonly Column[]): Sql[] {
+    return operands.map((operand, index) =>
       this.#compareColumns(
-        inner.reference(column),
-        column,
+        this.value(operand),
+        operand.column,
         '=',
-        outer.reference(outerColumns[index]),
-        outerColumns[index],
+        other.reference(columns[index]),
+        columns[index],
       ),
     );
   }
 
   #exists(subqueries: readonly Subquery[]): Sql {
     const tests = subqueries.map(({ branch, plan }) =>
-      branch.holder === 'custom'
-        ? sql`${this.#customCount(branch)} > 0`
-        : sql`exists ${this.#subquery(branch, plan as Plan, () => sql`1`)}`,
+      isLink(branch)
+        ? sql`exists ${this.#subquery(branch, plan as Plan, () => sql`1`)}`
+        : sql`${this.#customCount(branch)} > 0`,
     );
     return tests.length === 1 ? tests[0] : sql`(${sql.join([sql`1 = 0`, ...tests], sql` or `)})`;
   }
@@ -218,7 +222,7 @@ export class ConditionSql {
     }
     const counts = subqueries.map((subquery) => {
       const { branch, plan } = subquery;
-      if (branch.holder === 'custom') return this.#customCount(branch);
+      if (!isLink(branch)) return this.#customCount(branch);
       // A to-one relation holds one entity however many rows match.
       if (!branch.many) return sql`(case when ${this.#exists([subquery])} then 1 else 0 end)`;
       return this.#subquery(branch, plan as Plan, () => sql`count(*)`);
@@ -226,13 +230,11 @@ export class ConditionSql {
     return counts.length === 1 ? counts[0] : sql`(${sql.join([sql`0`, ...counts], sql` + `)})`;
   }
 
-  #subquery(link: Link, unscoped: Plan, output: (inner: ConditionSql) => Sql, firstOnly = false): Sql {
-    const plan = this.bindings.scoped(unscoped);
+  #subquery(link: Link, given: Plan, output: (inner: ConditionSql) => Sql, firstOnly = false): Sql {
+    const plan = this.bindings.resolved(given);
     const scope = new TableScope(plan, this.scope);
     const inner = new ConditionSql(this.bindings, scope);
-    const pairs = link.pivot
-      ? this.#pairs(scope.pivot as TableScope, link.pivot.ownerColumns, this.scope, link.ownerColumns)
-      : this.#pairs(scope, link.targetColumns, this.scope, link.ownerColumns);
+    const pairs = inner.#pairs(link.keyOperands, this.scope, link.ownerColumns);
     const where = inner.where(plan, ...pairs, ...this.#ownerFilters(link));
     const cut = firstOnly ? sql`${inner.orderBy(withTieBreakers(plan))} limit 1` : sql``;
     return sql`(select ${output(inner)} from ${inner.from(plan)}${where}${cut})`;
@@ -245,13 +247,7 @@ export class ConditionSql {
   }
 
   #customCount(branch: CustomBranch): Sql {
-    const parent = (field: string): Sql => this.scope.reference(branch.owner.column(field));
-    const count = branch.options.count?.(this.bindings.connection.db, parent);
-    if (!isSqlExpression(count)) {
-      throw new InvalidQueryError(
-        `The \`count\` of ${nameOf(branch)} must return a Kysely query or sql\`…\`, without running it.`,
-      );
-    }
+    const count = branch.count?.((column) => this.scope.reference(column));
     const filters = this.#ownerFilters(branch);
     return filters.length > 0
       ? sql`(case when ${allOf(filters)} then (${count}) else 0 end)`

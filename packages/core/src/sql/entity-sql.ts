@@ -1,21 +1,21 @@
 import { sql } from 'kysely';
 import type { Sql } from '../adapter/dialects/dialect';
-import type { Row } from '../adapter/session';
 import {
   allOf,
   assignmentList,
   columnList,
   flatten,
-  tableSql,
   resultOf,
+  tableSql,
 } from '../adapter/dialects/sql-fragments';
+import type { Row } from '../adapter/session';
 import type { Column } from '../model/column';
 import type { Model } from '../model/model';
-import type { Plan } from '../query/plan/plan';
+import type { ResolvedPlan } from '../query/plan/plan';
 import type { Token } from '../support/token-cache';
 import { ConditionSql } from './condition-sql';
-import { type Bindings, StatementKey } from './statement-key';
 import { bindStatement, type BoundStatement, type Draft } from './statement-cache';
+import { type Bindings, StatementKey } from './statement-key';
 import { TableScope } from './table-scope';
 
 /** What an insert does on meeting a row with the same values in `by`. */
@@ -24,8 +24,8 @@ export interface Conflict {
   readonly updated: readonly Column[];
   /** Assigned these values, whatever the insert would have given them. */
   readonly stamped: readonly (readonly [Column, unknown])[];
-  /** A scoped plan that the row must match. */
-  readonly guard: Plan;
+  /** What the row must match. */
+  readonly guard: ResolvedPlan;
 }
 
 export interface Insert {

@@ -5,18 +5,17 @@ import type { Layout } from '../entities/hydration/layout';
 import { InvalidQueryError } from '../errors';
 import type { Column } from '../model/column';
 import type { Param } from '../query/filters/condition';
-import { isCut, type Operand, pivotOperand, type Plan, revise, rowOperand } from '../query/plan/plan';
+import { isCut, type Operand, pivotOperand, type ResolvedPlan, revise, rowOperand } from '../query/plan/plan';
 import { ConditionSql } from './condition-sql';
-import { type Bindings, StatementKey } from './statement-key';
 import type { BoundStatement } from './statement-cache';
+import { type Bindings, StatementKey } from './statement-key';
 import { TableScope } from './table-scope';
 
 const KEYS = 'holloway_keys';
 const ROWS = 'holloway_rows';
 
-/** A SELECT of a plan whose scopes are applied. */
 export interface Selection {
-  readonly plan: Plan;
+  readonly plan: ResolvedPlan;
   /** The entities' part of each row, if there is one. */
   readonly layout?: Layout;
   readonly outputs?: readonly Operand[];
@@ -72,7 +71,7 @@ export function selectStatement(selection: Selection): BoundStatement {
 
 /** One value for the whole query. `result` is its type, and `of` is absent for a count. */
 export function summaryStatement(
-  plan: Plan,
+  plan: ResolvedPlan,
   summary: Summary | 'count',
   of: Operand | undefined,
   result: Column,

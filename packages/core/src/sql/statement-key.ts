@@ -1,11 +1,11 @@
 import type { Connection } from '../adapter/connection';
 import type { Sql } from '../adapter/dialects/dialect';
 import { InvalidQueryError } from '../errors';
-import { nameOf } from '../model/relation';
+import { isLink, nameOf } from '../model/relation';
 import { type Condition, conditionsOf, type Param } from '../query/filters/condition';
 import { checkDepth, checkSubqueryDepth, DEEPEST_NESTING } from '../query/plan/limits';
-import { isCut, type Operand, type Plan, type Subquery } from '../query/plan/plan';
-import { applyScopes } from '../query/scopes/scopes';
+import { isCut, type Operand, type Plan, type ResolvedPlan, type Subquery } from '../query/plan/plan';
+import { resolvePlan } from '../query/scopes/resolve-plan';
 import type { Token } from '../support/token-cache';
 import { bindStatement, type BoundStatement, type Draft } from './statement-cache';
 
@@ -14,7 +14,7 @@ export interface Bindings {
   readonly connection: Connection;
   slot(param: Param): Sql;
   /** A subquery's plan with the scopes that were in force when its key was made. */
-  scoped(plan: Plan): Plan;
+  resolved(plan: Plan): ResolvedPlan;
 }
 
 /**
@@ -23,7 +23,7 @@ export interface Bindings {
  */
 export class StatementKey {
   readonly #params: Param[] = [];
-  #scoped: Map<Plan, Plan> | undefined;
+  #resolved: Map<Plan, ResolvedPlan> | undefined;
   #cacheable = true;
   #depth = 0;
 
@@ -45,7 +45,7 @@ export class StatementKey {
   }
 
   /** The table, its pivot and its filter. */
-  source(plan: Plan): void {
+  source(plan: ResolvedPlan): void {
     this.tokens.push('(', plan.model.id);
     for (const condition of conditionsOf(plan)) this.condition(condition, 0);
     if (plan.pivot) {
@@ -55,7 +55,7 @@ export class StatementKey {
     this.tokens.push(')');
   }
 
-  orders({ orders }: Plan): void {
+  orders({ orders }: ResolvedPlan): void {
     for (const { by, descending } of orders) {
       if (by.source === 'raw') this.handWritten();
       else this.operand(by);
@@ -93,6 +93,8 @@ export class StatementKey {
       case 'exists':
         this.#subqueries(condition.subqueries);
         break;
+      case 'refused':
+        throw condition.error();
       case 'raw':
         this.handWritten();
     }
@@ -105,7 +107,7 @@ export class StatementKey {
     return bindStatement(connection, this.#cacheable ? this.tokens : undefined, values, (slots) => {
       const slotOf = new Map(params.map((param, index) => [param, slots[index]]));
       const slot = (param: Param): Sql => slotOf.get(param) as Sql;
-      return draft({ connection, slot, scoped: (plan) => this.#scope(plan) });
+      return draft({ connection, slot, resolved: (plan) => this.#resolve(plan) });
     });
   }
 
@@ -121,28 +123,28 @@ export class StatementKey {
     this.tokens.push('[');
     for (const { branch, plan } of subqueries) {
       this.tokens.push('b', branch.id);
-      if (branch.holder === 'custom') {
+      if (!isLink(branch)) {
         this.handWritten();
         continue;
       }
-      const scoped = this.#scope(plan as Plan);
-      if (branch.many ? isCut(scoped) : scoped.offset || scoped.limit === 0) {
+      const resolved = this.#resolve(plan as Plan);
+      if (branch.many ? isCut(resolved) : resolved.offset || resolved.limit === 0) {
         throw new InvalidQueryError(
           `${nameOf(branch)} has a limit or an offset, which a count or a filter would not honour. Use it without one.`,
         );
       }
-      this.source(scoped);
-      if (summarized && !branch.many) this.orders(scoped);
+      this.source(resolved);
+      if (summarized && !branch.many) this.orders(resolved);
     }
     this.tokens.push(']');
     this.#depth--;
   }
 
-  #scope(plan: Plan): Plan {
-    const known = (this.#scoped ??= new Map<Plan, Plan>()).get(plan);
+  #resolve(plan: Plan): ResolvedPlan {
+    const known = (this.#resolved ??= new Map<Plan, ResolvedPlan>()).get(plan);
     if (known) return known;
-    const scoped = applyScopes(plan);
-    this.#scoped.set(plan, scoped);
-    return scoped;
+    const resolved = resolvePlan(plan);
+    this.#resolved.set(plan, resolved);
+    return resolved;
   }
 }

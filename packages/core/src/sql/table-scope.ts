@@ -2,7 +2,7 @@ import { sql } from 'kysely';
 import type { Sql, TableName } from '../adapter/dialects/dialect';
 import { tableSql } from '../adapter/dialects/sql-fragments';
 import type { Column } from '../model/column';
-import type { Plan } from '../query/plan/plan';
+import type { ResolvedPlan } from '../query/plan/plan';
 
 /** The names by which one level of a statement refers to its table and its pivot. */
 export class TableScope {
@@ -12,7 +12,7 @@ export class TableScope {
   readonly #taken: readonly string[];
   readonly table: TableName;
 
-  constructor({ model, pivot }: Pick<Plan, 'model' | 'pivot'>, outer?: TableScope) {
+  constructor({ model, pivot }: Pick<ResolvedPlan, 'model' | 'pivot'>, outer?: TableScope) {
     const taken = outer ? (outer.pivot ?? outer).#taken : [];
     let alias = model.table.name;
     for (let suffix = taken.length; taken.includes(alias.toLowerCase()); suffix++) alias = `t${suffix}`;

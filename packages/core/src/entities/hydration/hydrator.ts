@@ -3,15 +3,15 @@ import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
 import { quote } from '../../support/messages';
 import type { Properties } from '../../support/objects';
-import { buildEntity } from './build-entity';
-import { encodeValue } from '../tracking/changes';
 import { buildValue, propertiesOf } from '../access/embedded';
-import { generatedHydrator } from './generated-hydrator';
-import type { Layout } from './layout';
-import { loadPivot } from '../tracking/pivot-values';
 import { readValues } from '../access/read-entity';
+import { encodeValue } from '../tracking/changes';
+import { loadPivot } from '../tracking/pivot-values';
 import { type Snapshot, withRaws } from '../tracking/snapshot';
 import { trackerOf } from '../tracking/tracker';
+import { buildEntity } from './build-entity';
+import { generatedHydrator } from './generated-hydrator';
+import type { Layout } from './layout';
 
 /** One relation's results, in the order of the parents' rows. */
 export interface LoadedRelation {
@@ -32,7 +32,11 @@ export function createHydrator(layout: Layout): Hydrator {
 
 function hydrateRow(layout: Layout, row: Row, relations: readonly LoadedRelation[], index: number): object {
   const model = classOfRow(layout, row);
-  const related = Object.fromEntries(layout.relations.map((name, at) => [name, relations[at].values[index]]));
+  const related: Properties = {};
+  layout.relations.forEach((name, at) => {
+    // A sibling class's relation is undefined here.
+    if (relations[at].values[index] !== undefined) related[name] = relations[at].values[index];
+  });
   const entity = buildEntity(
     model,
     { ...recordOfRow(model, layout, row), ...extrasOfRow(layout, row) },

@@ -1,14 +1,14 @@
 import { currentTransaction } from '../../adapter/ambient';
 import type { Row } from '../../adapter/session';
 import type { Model } from '../../model/model';
-import { classOfRow, extrasOfRow, type LoadedRelation } from '../hydration/hydrator';
-import { type IdentityMap, instancesOf, Journal } from './journal';
-import type { Layout } from '../hydration/layout';
 import { hasOverlay } from '../access/overlay';
+import { writeField } from '../access/write-entity';
+import { classOfRow, extrasOfRow, type LoadedRelation } from '../hydration/hydrator';
+import type { Layout } from '../hydration/layout';
+import { type IdentityMap, instancesOf, Journal } from './journal';
 import { mergeRow } from './refresh-entity';
 import { identityOf, type Snapshot, withRelated } from './snapshot';
 import { trackerOf } from './tracker';
-import { writeField } from '../access/write-entity';
 
 /** What a read changes in known entities is taken back if the transaction that it saw is rolled back. */
 export function readJournal(model: Model, identityMap: IdentityMap | undefined): Journal {
@@ -37,6 +37,7 @@ export function hydrateKnown(
         writeField(model, known, name, value);
       let snapshot = tracker.get(known) as Snapshot;
       layout.relations.forEach((name, at) => {
+        if (relations[at].values[index] === undefined) return;
         journal.set(model, known, name, relations[at].values[index]);
         snapshot = withRelated(snapshot, name, relations[at].originals[index]);
       });

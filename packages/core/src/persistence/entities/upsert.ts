@@ -3,16 +3,16 @@ import { indexedShape, matchKey } from '../../entities/tracking/snapshot';
 import { InvalidQueryError } from '../../errors';
 import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
-import { applyScopes } from '../../query/scopes/scopes';
+import { resolvePlan } from '../../query/scopes/resolve-plan';
 import { visiblePlan } from '../../reading/look-up';
 import { groupBy, toList } from '../../support/objects';
-import { clearForeignColumns } from './insert';
 import { insertRows } from '../rows/insert-rows';
+import { uniqueKeysOf } from '../rows/unique-keys';
+import type { WriteOperation } from '../write-operation';
+import { clearForeignColumns } from './insert';
 import { type PendingRow, putChosen } from './pending-row';
 import { assignSequenceKeys, prepareInserts } from './prepare-insert';
 import { stampsOf } from './stamps';
-import { uniqueKeysOf } from '../rows/unique-keys';
-import type { WriteOperation } from '../write-operation';
 
 /** On MySQL a `by` that is no unique key would insert duplicates without a word, so it must be declared as one. */
 export function conflictColumns(model: Model, by: unknown): Column[] {
@@ -77,7 +77,7 @@ export async function upsertItems(
     const updated = (updatedOf.get(group[0]) as Column[]).filter(
       (column) => !stamped.some(([other]) => other === column),
     );
-    const guard = applyScopes(visiblePlan(model, operation.withoutGlobalScopes));
+    const guard = resolvePlan(visiblePlan(model, operation.withoutGlobalScopes));
     await insertRows(
       operation,
       model.root,

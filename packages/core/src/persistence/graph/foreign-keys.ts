@@ -1,13 +1,12 @@
-import { changedColumns } from '../../entities/tracking/changes';
 import { present, readField, readValues } from '../../entities/access/read-entity';
+import { changedColumns } from '../../entities/tracking/changes';
 import { rawOf, relatedOf, type Snapshot, withRelated } from '../../entities/tracking/snapshot';
 import { trackerOf } from '../../entities/tracking/tracker';
 import { InvalidValueError } from '../../errors';
 import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
-import { type FixedValue, type Link, nameOf, type Relation } from '../../model/relation';
+import { type FixedValue, type Link, nameOf, ownerColumnsOf, type Relation } from '../../model/relation';
 import { keyFor } from '../../relations/relation-plan';
-import { ownerColumnsOf } from '../../relations/load-node';
 import { memoize } from '../../support/memoize';
 import { describe } from '../../support/messages';
 import { isUnset } from '../entities/pending-row';

@@ -1,6 +1,6 @@
+import { readField, readValues, toIdentifier } from '../../entities/access/read-entity';
 import { buildEntity } from '../../entities/hydration/build-entity';
 import { changedColumns } from '../../entities/tracking/changes';
-import { readField, readValues, toIdentifier } from '../../entities/access/read-entity';
 import { matchKey, rawOf, type Snapshot } from '../../entities/tracking/snapshot';
 import { trackerOf } from '../../entities/tracking/tracker';
 import { InvalidValueError } from '../../errors';
@@ -8,10 +8,10 @@ import type { MatchKey, Scalar } from '../../fields/codec';
 import type { Column } from '../../model/column';
 import { type Link, nameOf, type Pivot } from '../../model/relation';
 import { inList } from '../../query/filters/condition';
-import { withoutEagerLoads } from '../../query/loads/eager-loads';
 import { keyParts } from '../../query/filters/keys';
+import { withoutEagerLoads } from '../../query/loads/eager-loads';
 import { blankPlan, requiring, revise, rowOperand } from '../../query/plan/plan';
-import { applyScopes, pivotPlan } from '../../query/scopes/scopes';
+import { pivotPlan, resolvePlan } from '../../query/scopes/resolve-plan';
 import { finishLoad, rootNode } from '../../reading/read';
 import { fetchByKeys } from '../../relations/fetch-rows';
 import { keyConversion, KeySet } from '../../relations/key-set';
@@ -91,7 +91,7 @@ export class PivotWriter {
   async visibleRows(ownerKey: readonly Scalar[]): Promise<object[]> {
     const [rows] = await this.#fetch(this.pivot.ownerColumns, [ownerKey], false);
     const { link, pivot, operation } = this;
-    const scoped = applyScopes(blankPlan(link.target, link));
+    const scoped = resolvePlan(blankPlan(link.target, link));
     if (scoped.requiredConditions.length === 0 || rows.length === 0) return rows;
     const keySet = new KeySet(link.targetColumns);
     const keys = rows.map((row) => this.pairOf(row).slice(ownerKey.length));
@@ -188,8 +188,8 @@ export class PivotWriter {
     const { route } = this.operation;
     const keySet = new KeySet(columns);
     const positions = keys.map((key) => keySet.add(key));
-    const plan = withoutEagerLoads(pivotPlan(this.link));
-    const node = rootNode(applyScopes(withTrashed ? revise(plan, { trashed: 'with' }) : plan));
+    const plan = withoutEagerLoads(pivotPlan(this.link, this.operation.withoutGlobalScopes));
+    const node = rootNode(resolvePlan(withTrashed ? revise(plan, { trashed: 'with' }) : plan));
     const matches = await fetchByKeys(node, columns.map(rowOperand), keySet, route);
     const rows = await finishLoad(node, matches.rows, { route, identityMap: undefined, loaded: [] });
     const groups = Array.from({ length: keySet.size }, (): object[] => []);

@@ -1,15 +1,16 @@
-import { encodeValue } from '../../entities/tracking/changes';
 import { spreadValue } from '../../entities/access/embedded';
+import { encodeValue } from '../../entities/tracking/changes';
 import { InvalidQueryError } from '../../errors';
 import type { Column } from '../../model/column';
+import type { Model } from '../../model/model';
 import { isNull } from '../../query/filters/condition';
 import { isNumeric, unsuited } from '../../query/plan/operands';
-import { requiring, type Plan, rowOperand } from '../../query/plan/plan';
-import { applyScopes, setTrashed } from '../../query/scopes/scopes';
-import { routeOf } from '../../reading/read';
+import { type Plan, requiring, rowOperand } from '../../query/plan/plan';
+import { resolvePlan } from '../../query/scopes/resolve-plan';
+import { setTrashed } from '../../query/scopes/scopes';
 import { type Assignment, changeStatement } from '../../sql/change-sql';
 import { describe } from '../../support/messages';
-import { isPlainObject } from '../../support/objects';
+import { groupBy, isPlainObject } from '../../support/objects';
 import { isSqlExpression } from '../../support/sql-expression';
 import { stampsOf } from '../entities/stamps';
 import { checkWritable, executeWrite } from '../write-operation';
@@ -24,24 +25,44 @@ function checkTargeted(plan: Plan, method: string): void {
   );
 }
 
-async function run(plan: Plan, assignments: readonly Assignment[]): Promise<number> {
-  return (await executeWrite(plan.model, changeStatement(applyScopes(plan), assignments), routeOf(plan)))
-    .affected;
+async function run(given: Plan, assignments: readonly Assignment[]): Promise<number> {
+  const plan = resolvePlan(given);
+  const route = { primary: true, timeoutMs: plan.timeoutMs };
+  return (await executeWrite(plan.model, changeStatement(plan, assignments), route)).affected;
 }
 
 /** Adds what goes with every update, unless the caller assigns that column. */
 function update(plan: Plan, own: readonly Assignment[]): Promise<number> {
   const { model } = plan;
-  const added: Assignment[] = stampsOf(model, 'onUpdate').map(([column, value]) => ({
-    column,
-    kind: 'set',
-    value,
-  }));
-  if (model.version) added.push({ column: model.version, kind: 'add', value: 1 });
+  const stamps = stampAssignments(model);
+  if (model.version) stamps.push({ column: model.version, kind: 'add', value: 1 });
+  const added = stamps.filter(({ column }) => !own.some((other) => other.column.index === column.index));
+  // MySQL assigns from left to right, and the caller may be changing the class.
+  const isByClass = ({ kind }: Assignment): boolean => kind === 'by class';
   return run(plan, [
+    ...added.filter(isByClass),
     ...own,
-    ...added.filter(({ column }) => !own.some((assignment) => assignment.column === column)),
+    ...added.filter((assignment) => !isByClass(assignment)),
   ]);
+}
+
+/** Each row gets the values of its own class's behaviours, as it would through that class's mapper. */
+function stampAssignments(model: Model): Assignment[] {
+  const classes = model.family.filter(
+    (member) =>
+      member === model ||
+      (member.discriminatorValues.length > 0 && member.definition.behaviors.some(({ onUpdate }) => onUpdate)),
+  );
+  // A subclass comes after its parent in the family, and its case must come first.
+  const cases = classes
+    .toReversed()
+    .flatMap((member) =>
+      stampsOf(member, 'onUpdate').map(([column, value]) => ({ model: member, column, value })),
+    );
+  return Array.from(groupBy(cases, ({ column }) => column.index).values(), (group): Assignment => {
+    const { column, value, model: last } = group[group.length - 1];
+    return last === model ? { column, kind: 'set', value } : { column, kind: 'by class', cases: group };
+  });
 }
 
 export function updateAll(plan: Plan, values: unknown): Promise<number> {

@@ -3,7 +3,8 @@ import { command, type Row, type StatementResult } from '../../adapter/session';
 import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
 import { compare } from '../../query/filters/condition';
-import { blankPlan, requiring, rowOperand } from '../../query/plan/plan';
+import { requiring, rowOperand } from '../../query/plan/plan';
+import { wholeTable } from '../../query/scopes/resolve-plan';
 import { fetchRows } from '../../relations/fetch-rows';
 import { bindStatement } from '../../sql/statement-cache';
 import type { WriteOperation } from '../write-operation';
@@ -30,7 +31,7 @@ export async function checkStandInKey(
   column: Column,
   key: number,
 ): Promise<void> {
-  const plan = requiring(blankPlan(model), compare(rowOperand(column), '=', key));
+  const plan = requiring(wholeTable(model), compare(rowOperand(column), '=', key));
   if ((await fetchRows({ plan }, operation.route)).length > 0) return;
   throw column.invalid(
     'a virtual table does not report the key that it generates; remove `generated`, and give each entity its key',

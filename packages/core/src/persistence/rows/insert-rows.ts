@@ -1,17 +1,18 @@
-import type { Row } from '../../adapter/session';
 import { toError } from '../../adapter/failure';
+import type { Row } from '../../adapter/session';
 import { matchKey } from '../../entities/tracking/snapshot';
 import { QueryError } from '../../errors';
 import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
-import { blankPlan, rowOperand } from '../../query/plan/plan';
+import { rowOperand } from '../../query/plan/plan';
+import { wholeTable } from '../../query/scopes/resolve-plan';
 import { fetchByKeys } from '../../relations/fetch-rows';
 import { KeySet } from '../../relations/key-set';
 import { type Conflict, insertStatement } from '../../sql/entity-sql';
 import { batchRanges, bytesIn } from '../../support/batches';
 import { groupBy } from '../../support/objects';
-import { checkStandInKey, takeGeneratedKeys, takesKeysInRun } from './generated-keys';
 import type { WriteOperation } from '../write-operation';
+import { checkStandInKey, takeGeneratedKeys, takesKeysInRun } from './generated-keys';
 
 /**
  * Inserts rows, given by `Column.index`, in as few statements as the database allows. Each row's gaps are
@@ -142,7 +143,7 @@ async function reselect(
   const key = conflict?.by ?? model.primaryKey;
   const keySet = new KeySet(key);
   const positions = rows.map((row) => keySet.add(key.map((column) => column.rebind(row[column.index]))));
-  const selection = { plan: blankPlan(model), outputs: columns.map(rowOperand) };
+  const selection = { plan: wholeTable(model), outputs: columns.map(rowOperand) };
   const found = await fetchByKeys(selection, key.map(rowOperand), keySet, operation.route);
   const byPosition = new Map(found.keys.map((position, place) => [position, found.rows[place]]));
   rows.forEach((row, place) =>

@@ -38,7 +38,9 @@ export type Condition =
   | { readonly kind: 'and' | 'or'; readonly items: readonly Condition[] }
   | { readonly kind: 'not'; readonly item: Condition }
   | { readonly kind: 'exists'; readonly subqueries: readonly Subquery[] }
-  | { readonly kind: 'raw'; readonly fragment: Sql };
+  | { readonly kind: 'raw'; readonly fragment: Sql }
+  /** Stands for a condition that cannot be known. The query may still be made, but not run. */
+  | { readonly kind: 'refused'; readonly error: () => Error };
 
 export const ALWAYS: Condition = { kind: 'and', items: [] };
 export const NEVER: Condition = { kind: 'or', items: [] };

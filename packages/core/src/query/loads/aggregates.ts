@@ -5,7 +5,7 @@ import { InvalidQueryError } from '../../errors';
 import { baseTypeOf } from '../../fields/field-type';
 import { Column } from '../../model/column';
 import type { Model } from '../../model/model';
-import { nameOf } from '../../model/relation';
+import { isLink, nameOf } from '../../model/relation';
 import { BoundedCache } from '../../support/bounded-cache';
 import { describe, quote } from '../../support/messages';
 import { findDescriptor, isReservedName } from '../../support/objects';
@@ -102,7 +102,7 @@ function summarized(
     );
   }
   const [{ branch, plan }] = subqueries;
-  if (branch.holder === 'custom') throw cannotConstrain(branch);
+  if (!isLink(branch)) throw cannotConstrain(branch);
   return operandOf(revise(plan as Plan, { aggregates: [] }), field);
 }
 

@@ -6,6 +6,7 @@ import { checkDepth } from '../plan/limits';
 import { splitPath } from '../plan/paths';
 import { type Plan, revise, type Subquery } from '../plan/plan';
 import { select } from '../plan/selection';
+import { eagerRelationsOf } from './eager-loads';
 import { blankSubqueries, constrainEach, makesNoEntities } from './subqueries';
 
 /** The forms that `with` and `withCount` share, as pairs of name and constraint. */
@@ -80,7 +81,11 @@ function below(subqueries: readonly Subquery[], rest: string, change: (plan: Pla
 
 export function dropLoad(plan: Plan, path: unknown): Plan {
   const [head, rest] = splitPath(path);
-  const relation = plan.model.relation(head);
+  const { model } = plan;
+  const relation =
+    model.relations.get(head as string) ??
+    eagerRelationsOf(model).find(({ name }) => name === head) ??
+    model.relation(head);
   const known = plan.loads.find((load) => load.relation === relation);
   checkDepth(plan.depth + 1);
   const without = [...plan.without, path as string];

@@ -1,9 +1,9 @@
 import { InvalidQueryError } from '../../errors';
-import { type Branch, nameOf, type Relation, typesOf } from '../../model/relation';
+import { type Branch, isLink, nameOf, type Relation, typesOf } from '../../model/relation';
 import { quote, suggest } from '../../support/messages';
 import { isPlainObject } from '../../support/objects';
-import { changedPart, constrain } from '../plan/callbacks';
 import { addCondition, type Condition } from '../filters/condition';
+import { changedPart, constrain } from '../plan/callbacks';
 import { checkBreadth, checkDepth } from '../plan/limits';
 import { blankPlan, type Plan, type Subquery } from '../plan/plan';
 
@@ -14,9 +14,7 @@ export function blankSubqueries(relation: Relation, outer: Pick<Plan, 'depth' | 
   const breadth = checkBreadth(outer.breadth * relation.branches.length);
   return relation.branches.map((branch) => ({
     branch,
-    plan:
-      branch.target &&
-      blankPlan(branch.target, branch.holder === 'custom' ? undefined : branch, depth, breadth),
+    plan: branch.target && blankPlan(branch.target, isLink(branch) ? branch : undefined, depth, breadth),
   }));
 }
 
@@ -46,8 +44,7 @@ export function constrainEach(
     if (!plan) throw makesNoEntities(branch);
     const callback = isPlainObject(constraint) ? constraint[type as string] : constraint;
     const constrained = constrain(`The constraint of ${nameOf(relation)}`, plan, callback);
-    if (branch.holder === 'custom' && changedPart(plan, constrained, CUSTOM_PARTS))
-      throw cannotConstrain(branch);
+    if (!isLink(branch) && changedPart(plan, constrained, CUSTOM_PARTS)) throw cannotConstrain(branch);
     return { branch, plan: constrained };
   });
 }
@@ -65,8 +62,8 @@ export function correlated(plan: Plan, relation: Relation, constraint: unknown):
       !isPlainObject(constraint) || typesOf(branch).some((type) => Object.hasOwn(constraint, type)),
   );
   for (const { branch } of subqueries) {
-    if (branch.holder === 'custom') {
-      if (!branch.options.count)
+    if (!isLink(branch)) {
+      if (!branch.count)
         throw new InvalidQueryError(
           `${nameOf(branch)} is a custom relation without a \`count\`, so SQL cannot follow it. Give it one.`,
         );
@@ -101,7 +98,7 @@ export function existsWhere(
   inner: (plan: Plan) => Condition,
 ): Condition {
   const all = correlated(plan, relation, undefined).map(({ branch, plan: target }) => {
-    if (branch.holder === 'custom') throw cannotConstrain(branch);
+    if (!isLink(branch)) throw cannotConstrain(branch);
     return { branch, plan: target as Plan };
   });
   const applicable = all.filter((subquery) => applies(subquery.plan));

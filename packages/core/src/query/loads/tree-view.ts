@@ -1,14 +1,14 @@
 import type { Relation } from '../../model/relation';
-import { withEagerLoads } from './eager-loads';
+import type { TreeNode } from '../api/results';
 import { checkDepth } from '../plan/limits';
 import { type Plan, revise } from '../plan/plan';
-import { applyScopes } from '../scopes/scopes';
-import type { TreeNode } from '../api/results';
+import { resolvePlan } from '../scopes/resolve-plan';
+import { withEagerLoads } from './eager-loads';
 
 /** What a plan will load, eager relations and relation-level constraints included. */
 export function treeOf(plan: Plan, trail: readonly Relation[] = []): Record<string, TreeNode> {
   checkDepth(trail.length);
-  const { loads } = withEagerLoads(applyScopes(revise(plan, { liftedScopes: 'all' })), trail);
+  const { loads } = withEagerLoads(resolvePlan(revise(plan, { liftedScopes: 'all' })), trail);
   const nodes = loads.map(({ relation, subqueries }): [string, TreeNode] => {
     const targets = subqueries.flatMap(({ plan: target }) => target ?? []);
     const children = targets.map((target) => treeOf(target, [...trail, relation]));

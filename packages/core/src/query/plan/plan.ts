@@ -43,6 +43,8 @@ export interface Plan {
   /** Conditions that hold whatever `where` says: scopes, relation keys, cursors. */
   readonly requiredConditions: readonly Condition[];
   readonly liftedScopes: readonly string[] | 'all';
+  /** A whole call went without global scopes, so its pivot and all that it loads do too. */
+  readonly unscoped: boolean;
   readonly trashed: 'without' | 'with' | 'only';
   readonly orders: readonly Order[];
   readonly limit: number | undefined;
@@ -63,9 +65,19 @@ export interface Plan {
   readonly breadth: number;
   /** Shows that a callback's result grew from the query that it was given. */
   readonly origin: object | undefined;
-  /** Set once the scopes are applied: the pivot's rows to join. */
-  readonly pivot: Plan | undefined;
+  /** Set when the plan is resolved: the pivot's rows to join. */
+  readonly pivot: ResolvedPlan | undefined;
 }
+
+declare const RESOLVED: unique symbol;
+
+/** A plan with all that its mapping adds. Only `resolve-plan.ts` makes one, and SQL is built from nothing else. */
+export interface ResolvedPlan extends Plan {
+  readonly [RESOLVED]: true;
+}
+
+/** Refuses a resolved plan, whose scopes would be added twice. */
+export type UnresolvedPlan = Plan & { readonly [RESOLVED]?: never };
 
 const NONE: readonly never[] = [];
 
@@ -76,6 +88,7 @@ export function blankPlan(model: Model, link?: Link, depth = 0, breadth = 1): Pl
     where: NONE,
     requiredConditions: NONE,
     liftedScopes: NONE,
+    unscoped: false,
     trashed: 'without',
     orders: NONE,
     limit: undefined,
@@ -100,13 +113,14 @@ export function blankPlan(model: Model, link?: Link, depth = 0, breadth = 1): Pl
  * A plan with some parts changed. It is written out because each place that spreads an object gives V8 another
  * shape of it, which makes copying a plan ten times slower, and reading one slower too.
  */
-export function revise(plan: Plan, changes: Partial<Plan>): Plan {
+export function revise<Given extends Plan>(plan: Given, changes: Partial<Plan>): Given {
   const copy: Plan = {
     model: plan.model,
     link: plan.link,
     where: plan.where,
     requiredConditions: plan.requiredConditions,
     liftedScopes: plan.liftedScopes,
+    unscoped: plan.unscoped,
     trashed: plan.trashed,
     orders: plan.orders,
     limit: plan.limit,
@@ -125,7 +139,15 @@ export function revise(plan: Plan, changes: Partial<Plan>): Plan {
     origin: plan.origin,
     pivot: plan.pivot,
   };
-  return Object.assign(copy, changes);
+  return Object.assign(copy, changes) as Given;
+}
+
+/** A load with the plan of each of its branches changed. */
+export function mapPlans({ relation, subqueries }: Load, change: (plan: Plan, index: number) => Plan): Load {
+  return {
+    relation,
+    subqueries: subqueries.map(({ branch, plan }, index) => ({ branch, plan: plan && change(plan, index) })),
+  };
 }
 
 export function rowOperand(column: Column): Operand {
@@ -136,11 +158,11 @@ export function pivotOperand(column: Column): Operand {
   return { source: 'pivot', column };
 }
 
-export function requiring(plan: Plan, ...conditions: Condition[]): Plan {
+export function requiring<Given extends Plan>(plan: Given, ...conditions: Condition[]): Given {
   return revise(plan, { requiredConditions: [...plan.requiredConditions, ...conditions] });
 }
 
-export function atMostOne(plan: Plan): Plan {
+export function atMostOne<Given extends Plan>(plan: Given): Given {
   return revise(plan, { limit: Math.min(plan.limit ?? 1, 1) });
 }
 
@@ -149,7 +171,7 @@ export function isCut({ limit, offset }: Plan): boolean {
 }
 
 /** Breaks ties by key, so that an ordered or cut result is the same on every run and database. */
-export function withTieBreakers(plan: Plan): Plan {
+export function withTieBreakers<Given extends Plan>(plan: Given): Given {
   const { orders, model } = plan;
   // Following the last direction lets the database walk one index backwards.
   const descending = orders.at(-1)?.descending ?? false;
@@ -160,4 +182,9 @@ export function withTieBreakers(plan: Plan): Plan {
   return revise(plan, {
     orders: [...orders, ...missing.map((column) => ({ by: rowOperand(column), descending }))],
   });
+}
+
+/** An order that leaves nothing to chance, if the plan has an order or a limit at all. */
+export function inFixedOrder<Given extends Plan>(plan: Given): Given {
+  return plan.orders.length > 0 || isCut(plan) ? withTieBreakers(plan) : plan;
 }

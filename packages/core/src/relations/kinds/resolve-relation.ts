@@ -1,13 +1,13 @@
 import type { RelationDefinition } from '../../definition/mapper-definition';
 import type { Model } from '../../model/model';
 import type { Branch, Relation } from '../../model/relation';
-import { resolveBelongsTo } from './belongs-to';
-import { resolveBelongsToMany } from './belongs-to-many';
-import { resolveCustom } from './custom';
-import { resolveHas } from './has';
+import { resolveBelongsToMany } from './belongs-to-many/resolve';
+import { resolveBelongsTo } from './belongs-to/resolve';
+import { resolveMorphTo } from './belongs-to/resolve-morph';
+import { resolveCustom } from './custom/resolve';
+import { resolveHas } from './has/resolve';
+import { resolveMorphHas } from './has/resolve-morph';
 import { resolveInherit } from './inherit';
-import { resolveMorphHas } from './morph-has';
-import { resolveMorphTo } from './morph-to';
 import { type Declared, type ModelSource, Resolver } from './resolver';
 
 type Kinds = {

@@ -7,6 +7,7 @@ import { misfit } from '../../fields/create-codec';
 import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
 import { type Link, nextBranchId } from '../../model/relation';
+import { rowOperand } from '../../query/plan/plan';
 import { quote, suggest } from '../../support/messages';
 import { toList } from '../../support/objects';
 
@@ -91,9 +92,20 @@ export class Resolver {
   }
 
   link(
-    parts: Pick<Link, 'holder' | 'many' | 'target' | 'ownerColumns' | 'targetColumns'> & Partial<Link>,
+    parts: Pick<Link, 'kind' | 'holder' | 'many' | 'target' | 'ownerColumns' | 'targetColumns'> &
+      Partial<Link>,
   ): Link {
     const { owner, definition } = this;
-    return { id: nextBranchId(), owner, definition, when: [], fixed: [], pivot: undefined, ...parts };
+    const keyOperands = parts.targetColumns.map(rowOperand);
+    return {
+      id: nextBranchId(),
+      owner,
+      definition,
+      when: [],
+      keyOperands,
+      fixed: [],
+      pivot: undefined,
+      ...parts,
+    };
   }
 }

@@ -1,6 +1,6 @@
-import type { CustomRelationOptions } from '../../definition/relation-options';
-import { type CustomBranch, nextBranchId } from '../../model/relation';
-import type { Declared, Resolver } from './resolver';
+import { type CustomBranch, nextBranchId } from '../../../model/relation';
+import type { Declared, Resolver } from '../resolver';
+import { countOf, custom } from './kind';
 
 export function resolveCustom(
   resolver: Resolver,
@@ -14,10 +14,11 @@ export function resolveCustom(
   return [
     {
       id: nextBranchId(),
+      kind: custom,
       holder: 'custom',
       owner,
       definition,
-      options: options as CustomRelationOptions,
+      count: countOf(owner, definition),
       target,
       many,
       when: [],

@@ -1,6 +1,7 @@
-import { keyProperty } from '../../definition/naming';
-import type { Link } from '../../model/relation';
-import type { Declared, Resolver } from './resolver';
+import { keyProperty } from '../../../definition/naming';
+import type { Link } from '../../../model/relation';
+import type { Declared, Resolver } from '../resolver';
+import { belongsTo } from './kind';
 
 export function resolveBelongsTo(resolver: Resolver, options: Declared<'belongsTo'>): Link[] {
   const { owner } = resolver;
@@ -18,5 +19,7 @@ export function resolveBelongsTo(resolver: Resolver, options: Declared<'belongsT
   if (options.onDelete === 'set null' && required) {
     resolver.refuse(`onDelete: 'set null' needs \`nullable: true\` on ${owner.name}.${required.name}.`);
   }
-  return [resolver.link({ holder: 'owner', many: false, target, ownerColumns, targetColumns })];
+  return [
+    resolver.link({ kind: belongsTo, holder: 'owner', many: false, target, ownerColumns, targetColumns }),
+  ];
 }

@@ -1,5 +1,6 @@
-import type { Link } from '../../model/relation';
-import type { Declared, Resolver } from './resolver';
+import type { Link } from '../../../model/relation';
+import type { Declared, Resolver } from '../resolver';
+import { has } from './kind';
 
 export function resolveHas(resolver: Resolver, options: Declared<'hasOne' | 'hasMany'>): Link[] {
   const { owner } = resolver;
@@ -10,6 +11,7 @@ export function resolveHas(resolver: Resolver, options: Declared<'hasOne' | 'has
   resolver.checkPairs(targetColumns, ownerColumns);
   return [
     resolver.link({
+      kind: has,
       holder: 'target',
       many: options.kind === 'hasMany',
       target,

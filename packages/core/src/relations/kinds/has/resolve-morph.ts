@@ -1,8 +1,9 @@
-import type { Model } from '../../model/model';
-import type { Link } from '../../model/relation';
-import { quote } from '../../support/messages';
-import { morphKeys } from './morph-to';
-import type { Declared, Resolver } from './resolver';
+import type { Model } from '../../../model/model';
+import type { Link } from '../../../model/relation';
+import { quote } from '../../../support/messages';
+import { morphKeys } from '../belongs-to/resolve-morph';
+import type { Declared, Resolver } from '../resolver';
+import { has } from './kind';
 
 type Options = Declared<'morphOne' | 'morphMany'>;
 
@@ -23,6 +24,7 @@ export function resolveMorphHas(resolver: Resolver, options: Options): Link[] {
   const fixed = [[typeColumn, type] as const];
   return [
     resolver.link({
+      kind: has,
       holder: 'target',
       many: options.kind === 'morphMany',
       target,

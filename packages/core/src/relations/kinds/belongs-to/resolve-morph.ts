@@ -1,5 +1,6 @@
-import type { Link } from '../../model/relation';
-import type { Declared, Resolver } from './resolver';
+import type { Link } from '../../../model/relation';
+import type { Declared, Resolver } from '../resolver';
+import { morphTo } from './kind';
 
 export function morphKeys({
   name,
@@ -21,6 +22,7 @@ export function resolveMorphTo(resolver: Resolver, options: Declared<'morphTo'>)
     resolver.checkFits(column, type);
     const when = [{ column, values: [type] }];
     return resolver.link({
+      kind: morphTo,
       holder: 'owner',
       many: false,
       target,

@@ -1,13 +1,15 @@
-import { buildDefinition } from '../../definition/build-definition';
-import type { FieldDeclaration } from '../../definition/field-options';
-import { foreignKeyFor } from '../../definition/naming';
-import type { KeyOption } from '../../definition/relation-options';
-import type { Column } from '../../model/column';
-import type { Model } from '../../model/model';
-import type { FixedValue, Link } from '../../model/relation';
-import { quote } from '../../support/messages';
-import { toList } from '../../support/objects';
-import type { Declared, Resolver } from './resolver';
+import { buildDefinition } from '../../../definition/build-definition';
+import type { FieldDeclaration } from '../../../definition/field-options';
+import { foreignKeyFor } from '../../../definition/naming';
+import type { KeyOption } from '../../../definition/relation-options';
+import type { Column } from '../../../model/column';
+import type { Model } from '../../../model/model';
+import type { FixedValue, Link } from '../../../model/relation';
+import { pivotOperand } from '../../../query/plan/plan';
+import { quote } from '../../../support/messages';
+import { toList } from '../../../support/objects';
+import type { Declared, Resolver } from '../resolver';
+import { belongsToMany } from './kind';
 
 type Options = Declared<'belongsToMany'>;
 
@@ -52,7 +54,18 @@ export function resolveBelongsToMany(resolver: Resolver, options: Options): Link
     extra,
     fixed,
   };
-  return [resolver.link({ holder: 'pivot', many: true, target, ownerColumns, targetColumns, pivot })];
+  return [
+    resolver.link({
+      kind: belongsToMany,
+      holder: 'pivot',
+      many: true,
+      target,
+      ownerColumns,
+      targetColumns,
+      keyOperands: toOwner.map(pivotOperand),
+      pivot,
+    }),
+  ];
 }
 
 function mappedPivot(

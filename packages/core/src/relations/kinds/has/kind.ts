@@ -1,0 +1,22 @@
+import type { LinkKind } from '../../../model/branch-kind';
+import type { Link } from '../../../model/relation';
+import { atMostOne, type ResolvedPlan, withTieBreakers } from '../../../query/plan/plan';
+import type { KeySet } from '../../key-set';
+import { type Groups, loadByKeys, loadLink } from '../../load-link';
+import type { LoadRequest } from '../../load-node';
+import { planOfOwner } from '../../relation-plan';
+
+/** Has-one, has-many and their polymorphic forms: the targets point at the owner. */
+export const has: LinkKind = {
+  ownerColumns: (link) => link.ownerColumns,
+  load: (link, request) => loadLink(link, request, link.many ? loadByKeys : loadFirst),
+  query(link, model, owner) {
+    const plan = planOfOwner(link, model, owner);
+    return link.many ? plan : atMostOne(plan);
+  },
+};
+
+/** Several rows may match a has-one. It holds the first by its order, or else by key. */
+function loadFirst(link: Link, plan: ResolvedPlan, owners: KeySet, request: LoadRequest): Promise<Groups> {
+  return loadByKeys(link, plan.orders.length > 0 ? atMostOne(plan) : withTieBreakers(plan), owners, request);
+}
