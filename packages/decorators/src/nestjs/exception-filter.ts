@@ -11,10 +11,18 @@ import {
   UnknownFieldError,
   UnknownRelationError,
 } from '@holloway/core';
-import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException, Inject } from '@nestjs/common';
+import {
+  type ArgumentsHost,
+  Catch,
+  type ExceptionFilter,
+  HttpException,
+  Inject,
+  Logger,
+} from '@nestjs/common';
 import { BaseExceptionFilter, HttpAdapterHost } from '@nestjs/core';
 import { STATUS_CODES } from 'node:http';
 import { type Observable, throwError } from 'rxjs';
+import { namesHiddenField } from './hidden-names';
 
 type Answer = readonly [type: new (...args: never[]) => HollowayError, status: number, message?: string];
 
@@ -32,6 +40,10 @@ const ANSWERS: readonly Answer[] = [
   [UnknownRelationError, 400],
 ];
 
+const WITHOUT_NAMES = 'The request has a value or a name that is not valid.';
+
+const logger = new Logger('Holloway');
+
 /**
  * Answers 404 for a missing entity, 409 for a conflict and 400 for invalid input. `HollowayModule` installs
  * it; name it yourself to put it ahead of a filter of your own that catches everything.
@@ -44,7 +56,10 @@ export class HollowayExceptionFilter implements ExceptionFilter {
 
   /** Nest calls it, to answer in the form of the request's transport. */
   catch(error: HollowayError, host: ArgumentsHost): Observable<never> | void {
-    const exception = toHttpException(error);
+    const exception = toHttpException(error, this.adapterHost);
+    // A handler's own mistake looks the same as a client's, so the developer has to see both.
+    if (exception?.getStatus() === 400) logger.warn(error.stack);
+    if (!exception && host.getType() === 'rpc') logger.error(error.message, error.stack);
     if (host.getType() === 'http')
       return new BaseExceptionFilter(this.adapterHost.httpAdapter).catch(exception ?? error, host);
     if (host.getType() !== 'rpc') throw exception ?? error;
@@ -58,11 +73,12 @@ export class HollowayExceptionFilter implements ExceptionFilter {
 Inject(HttpAdapterHost)(HollowayExceptionFilter, undefined, 0);
 Catch(...ANSWERS.map(([type]) => type))(HollowayExceptionFilter);
 
-function toHttpException(error: HollowayError): HttpException | undefined {
+function toHttpException(error: HollowayError, host: HttpAdapterHost): HttpException | undefined {
   const answer = ANSWERS.find(([type]) => error instanceof type);
   // A stored value that cannot be read is the server's fault, and belongs in its log.
   if (!answer || error.code === 'UNREADABLE_VALUE') return undefined;
-  const [, statusCode, message = error.message] = answer;
+  const [, statusCode, message = namesHiddenField(host, error.message) ? WITHOUT_NAMES : error.message] =
+    answer;
   const body = { statusCode, error: STATUS_CODES[statusCode], code: error.code, message };
   return new HttpException(body, statusCode, { cause: error });
 }

@@ -1,7 +1,13 @@
 import { DefinitionError, Holloway } from '@holloway/core';
 import { describe, isMapperClass } from '@holloway/core/internal';
 import { type DynamicModule, type FactoryProvider, Module } from '@nestjs/common';
-import { APP_FILTER, APP_INTERCEPTOR, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
+import {
+  APP_FILTER,
+  APP_INTERCEPTOR,
+  ApplicationConfig,
+  HttpAdapterHost,
+  ModulesContainer,
+} from '@nestjs/core';
 import { entityOf, type EntitySource } from '../di/entity-source';
 import { mapperToken } from '../di/mapper-token';
 import { ApplicationMappers } from './application-mappers';
@@ -14,7 +20,7 @@ import {
   type HollowayModuleOptions,
   MODULE_OPTIONS,
 } from './module-options';
-import { ResponseInterceptor } from './response-interceptor';
+import { createResponseInterceptor } from './response-interceptor';
 import { HollowayRootModule } from './root-module';
 
 const ROOT_PROVIDERS: FactoryProvider[] = [
@@ -33,8 +39,8 @@ const ROOT_PROVIDERS: FactoryProvider[] = [
   },
   {
     provide: APP_INTERCEPTOR,
-    inject: [Holloway, MODULE_OPTIONS],
-    useFactory: (orm: Holloway, options: HollowayModuleOptions) => new ResponseInterceptor(orm, options),
+    inject: [Holloway, MODULE_OPTIONS, ApplicationConfig, ModulesContainer],
+    useFactory: createResponseInterceptor,
   },
   {
     provide: APP_FILTER,

@@ -1,27 +1,35 @@
 import { Holloway } from '@holloway/core';
-import { Inject, Module, type NestModule, type OnApplicationShutdown } from '@nestjs/common';
+import { Inject, Module, type NestModule } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
+import { recordHiddenNames } from './hidden-names';
 import { type HollowayModuleOptions, MODULE_OPTIONS } from './module-options';
+import { contextMiddleware } from './request-context';
+import { HollowayShutdownModule } from './shutdown-module';
 
-/** The part of an application's life that is Holloway's: a context for each request, and closing. */
-export class HollowayRootModule implements NestModule, OnApplicationShutdown {
+/** Gives each HTTP request a context. Its middleware goes straight on the adapter, whatever the global prefix. */
+export class HollowayRootModule implements NestModule {
+  readonly #middleware: ReturnType<typeof contextMiddleware>;
+
   constructor(
-    private readonly orm: Holloway,
-    private readonly options: HollowayModuleOptions,
+    orm: Holloway,
+    options: HollowayModuleOptions,
     private readonly host: HttpAdapterHost,
-  ) {}
-
-  /** Straight on the adapter, so that it comes before every module's middleware, whatever the global prefix. */
-  configure(): void {
-    const identityMap = this.options.identityMap === true;
-    this.host.httpAdapter.use((_request: unknown, _response: unknown, next: () => void) => {
-      void this.orm.context(() => next(), { identityMap });
-    });
+  ) {
+    recordHiddenNames(host, orm);
+    this.#middleware = contextMiddleware(orm, options.identityMap === true);
+    // The first releases of NestJS 11 have no `init$`.
+    host.init$?.subscribe(() => this.#precedeAppMiddleware());
   }
 
-  /** The last hook: requests have drained, and other providers have had their turn to write. */
-  onApplicationShutdown(): Promise<void> {
-    return this.orm.close();
+  /** This comes after what `app.use` added, and before every module's middleware. */
+  configure(): void {
+    this.host.httpAdapter.use(this.#middleware);
+  }
+
+  #precedeAppMiddleware(): void {
+    const adapter = this.host.httpAdapter;
+    // Fastify has no `use` until it is initialised, which in a testing module is later.
+    if (adapter?.getInstance()?.use) adapter.use(this.#middleware);
   }
 }
 
@@ -29,4 +37,4 @@ export class HollowayRootModule implements NestModule, OnApplicationShutdown {
 [Holloway, MODULE_OPTIONS, HttpAdapterHost].forEach((token, index) =>
   Inject(token)(HollowayRootModule, undefined, index),
 );
-Module({})(HollowayRootModule);
+Module({ imports: [HollowayShutdownModule] })(HollowayRootModule);

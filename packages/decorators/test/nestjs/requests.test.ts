@@ -11,6 +11,7 @@ import {
   Controller,
   Get,
   Injectable,
+  Logger,
   Param,
   Post as HttpPost,
   Query,
@@ -60,6 +61,9 @@ class Api {
   }
   @HttpPost('orphan') orphan() {
     return this.orm.getMapper(Post).save(new Post(99));
+  }
+  @Get('mistake') mistake(@Query('field') field: 'name') {
+    return this.users.where(field, undefined as never).get();
   }
   @Get('broken') broken() {
     return sql`select * from secret_table`.execute(this.orm.db);
@@ -184,6 +188,26 @@ describe('errors', () => {
       message: expect.stringMatching(message),
     });
   });
+
+  test("a 400 is logged with its stack, since the mistake may be the handler's", async () => {
+    const warn = jest.spyOn(Logger.prototype, 'warn');
+    const { http } = await serve();
+    await http.get('/users/2').expect(404);
+    await http.get('/mistake?field=name').expect(400, /User\.name/);
+    const logged = warn.mock.calls.map(([message]) => message);
+    warn.mockRestore();
+    expect(logged).toEqual([expect.stringMatching(/a filter cannot be undefined[^]*Api\.mistake/)]);
+  });
+
+  test.each(['/mistake?field=password', '/users?sort=pasword', '/users?sort=unheard_of'])(
+    'the answer to %s names no hidden field',
+    async (path) => {
+      const byHand = (app: any) =>
+        app.useGlobalFilters(new HollowayExceptionFilter(app.get(HttpAdapterHost)));
+      for (const { http } of [await serve(), await serve({ exceptionFilter: false }, byHand)])
+        expect((await http.get(path).expect(400)).text).not.toContain('password');
+    },
+  );
 
   test("the server's own faults answer 500 and say nothing", async () => {
     const { orm, http } = await serve();
