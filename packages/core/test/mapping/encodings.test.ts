@@ -42,7 +42,7 @@ const ENCODINGS: [string, object, unknown, string, Record<string, string>?][] = 
     { type: 'json' },
     { a: [1, 'é', null] },
     '{"a":[1,"é",null]}',
-    { postgres: '{"a": [1, "é", null]}' },
+    { postgres: '{"a": [1, "é", null]}', mysql: '{"a": [1, "é", null]}' },
   ],
   ['quoted', { type: 'json' }, '12', '"12"'],
   ['nothing', { type: 'json' }, null, 'null'],
@@ -81,7 +81,7 @@ describeEachMapping('stored encodings', (database, map) => {
     await orm.getMapper(Sample).store([sample(), sample()]);
 
     const row = Object.fromEntries(
-      ENCODINGS.map(([name, , , text, others]) => [name, others?.[database.name] ?? text]),
+      ENCODINGS.map(([name, , , text, others]) => [name, others?.[database.product] ?? text]),
     );
     expect(await storedText(orm)).toEqual([row, row, row]);
   });

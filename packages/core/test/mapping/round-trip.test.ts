@@ -29,7 +29,9 @@ describeEachDatabase(
   (database) => {
     async function roundTrip(seed: number, TZ: string, ...flags: string[]) {
       const args = [...flags, join(folder, 'main.cjs'), String(seed), await database.create()];
-      const env = { ...process.env, TZ, NODE_PATH: join(root, 'examples/node_modules') };
+      const SHORT_JSON_NUMBERS =
+        database.product === 'mysql' && database.version!.startsWith('8.') ? '1' : '';
+      const env = { ...process.env, TZ, SHORT_JSON_NUMBERS, NODE_PATH: join(root, 'examples/node_modules') };
       const { runs, ...runtime } = JSON.parse(
         (await promisify(execFile)(process.execPath, args, { env })).stdout,
       );

@@ -40,10 +40,16 @@ const decimal = (precision: number, scale: number) =>
     const digits = String(units < 0n ? -units : units).padStart(scale + 1, '0');
     return `${units < 0n ? '-' : ''}${scale ? `${digits.slice(0, -scale)}.${digits.slice(-scale)}` : digits}`;
   });
+// MySQL 8's JSON parser is exact only up to 15 digits and 22 decimal places.
+const jsonNumber = process.env.SHORT_JSON_NUMBERS
+  ? fc
+      .tuple(fc.bigInt(1n - 10n ** 15n, 10n ** 15n - 1n), fc.integer({ min: 0, max: 22 }))
+      .map(([digits, places]) => Number(`${digits}e-${places}`))
+  : double;
 const { json } = fc.letrec((tie) => ({
   json: fc.oneof(
     { maxDepth: 3 },
-    fc.oneof(text(8), double, fc.boolean()),
+    fc.oneof(text(8), jsonNumber, fc.boolean()),
     fc.array(fc.option(tie('json')), { maxLength: 3 }),
     fc.dictionary(text(4), fc.option(tie('json')), { maxKeys: 3, noNullPrototype: true }),
   ),
