@@ -24,10 +24,10 @@ export function contendersFor(dialect, withPeers) {
   return [...floors, contender('Holloway', './contenders/holloway.mjs'), ...(withPeers ? peers : [])];
 }
 
-async function start({ name, module, variant, only }, { dialect, url }) {
+async function start({ name, module, variant, only }, { dialect, product, url }) {
   const child = fork(new URL('./worker.mjs', import.meta.url), [
     module,
-    JSON.stringify({ dialect, url, variant }),
+    JSON.stringify({ dialect, product, url, variant }),
   ]);
   const answer = () =>
     new Promise((resolve, reject) => {
@@ -46,12 +46,12 @@ async function measure(workload, workers, database, rounds) {
   let expected;
   const once = async (worker) => {
     const { milliseconds, checksum, error } = await worker.run(workload);
-    if (error) throw new Error(`${worker.name} failed "${workload}" on ${database.dialect}: ${error}`);
+    if (error) throw new Error(`${worker.name} failed "${workload}" on ${database.label}: ${error}`);
     const actual = (await WORKLOADS[workload].restore?.(database, checksum)) ?? checksum;
     expected ??= actual;
     if (actual !== expected || !(checksum > 0)) {
       throw new Error(
-        `${worker.name} got "${workload}" wrong on ${database.dialect}: ${actual}, not ${expected}.`,
+        `${worker.name} got "${workload}" wrong on ${database.label}: ${actual}, not ${expected}.`,
       );
     }
     return milliseconds;
@@ -88,7 +88,7 @@ export async function compare(database, contenders, workloads, rounds) {
     const results = {};
     for (const workload of workloads) {
       if (WORKLOADS[workload].serversOnly && database.dialect === 'sqlite') continue;
-      console.error(`${database.dialect}: ${WORKLOADS[workload].title}`);
+      console.error(`${database.label}: ${WORKLOADS[workload].title}`);
       const entered = workers.filter(({ only }) => only?.includes(workload) ?? true);
       results[workload] = await measure(workload, entered, database, rounds);
     }

@@ -1,8 +1,6 @@
 import { BATCHED, FLOOR } from './compare.mjs';
 import { WORKLOADS } from './workloads.mjs';
 
-export const PRODUCTS = { sqlite: 'SQLite', postgres: 'PostgreSQL', mysql: 'MariaDB' };
-
 export function table(header, rows) {
   const widths = header.map((_, column) =>
     Math.max(3, ...[header, ...rows].map((row) => String(row[column]).length)),
@@ -48,8 +46,8 @@ const [LABEL_WIDTH, PANEL_WIDTH, ROW_HEIGHT, TOP] = [330, 230, 30, 64];
 const TICKS = [1, 2, 4, 8, 16, 32];
 
 /** A dot for each contender on a logarithmic scale, with a panel for each database. */
-export function chart(byDialect) {
-  const panels = Object.entries(byDialect);
+export function chart(byDatabase) {
+  const panels = Object.entries(byDatabase);
   const workloads = Object.keys(WORKLOADS).filter((workload) =>
     panels.some(([, results]) => results[workload]),
   );
@@ -71,8 +69,8 @@ export function chart(byDialect) {
         : [],
       text(10, y(row) + 4, WORKLOADS[workload].title),
     ]),
-    ...panels.flatMap(([dialect, results], panel) => [
-      text(x(panel, 1), TOP - 10, PRODUCTS[dialect], ' font-weight="bold"'),
+    ...panels.flatMap(([label, results], panel) => [
+      text(x(panel, 1), TOP - 10, label, ' font-weight="bold"'),
       ...TICKS.flatMap((tick) => [
         `<path d="M${x(panel, tick)} ${TOP}V${bottom}" stroke="${tick === 1 ? '#555' : '#ddd'}"/>`,
         text(x(panel, tick), bottom + 16, `${tick}×`, ' text-anchor="middle"'),

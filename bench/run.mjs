@@ -4,15 +4,16 @@ import { createRequire } from 'node:module';
 import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { compare, contendersFor } from './compare.mjs';
-import { createDatabase } from './database.mjs';
+import { createDatabase, findServers } from './database.mjs';
 import { generate, readChinook } from './dataset.mjs';
 import { installPeers } from './install-peers.mjs';
-import { chart, comparisonTable, PRODUCTS } from './report.mjs';
+import { chart, comparisonTable } from './report.mjs';
 import { SCALING } from './scaling/measurements.mjs';
 import { WORKLOADS } from './workloads.mjs';
 
 const USAGE = `npm run bench -- [options]
-  --databases a,b   of sqlite, postgres, mysql; the servers need TEST_POSTGRES_URL and TEST_MYSQL_URL
+  --databases a,b   of sqlite, postgres, mariadb, mysql; the servers' URLs go in TEST_POSTGRES_URL and
+                    TEST_MYSQL_URL, with spaces between them
   --workloads a,b   of ${Object.keys(WORKLOADS).join(', ')}
   --rounds n        timed rounds of each workload (15)
   --no-peers        only the driver and Holloway
@@ -52,15 +53,9 @@ if (!(Number.isInteger(rounds) && rounds > 0)) {
   process.exit(2);
 }
 
-const urls = {
-  sqlite: 'sqlite:',
-  postgres: process.env.TEST_POSTGRES_URL,
-  mysql: process.env.TEST_MYSQL_URL,
-};
-const dialects = chosen(
-  'databases',
-  Object.keys(urls).filter((dialect) => urls[dialect]),
-);
+const available = await findServers();
+const products = chosen('databases', [...new Set(available.map(({ product }) => product))]);
+const servers = available.filter(({ product }) => products.includes(product));
 const withPeers = !options['no-peers'] && installPeers();
 if (!withPeers && !options['no-peers'])
   console.error('The peers could not be installed, so they are left out.');
@@ -75,24 +70,24 @@ console.log(
 
 if (options.scaling) {
   for (const name of chosen('scaling', Object.keys(SCALING)))
-    console.log(`${await SCALING[name]({ dialects, urls, withPeers })}\n`);
+    console.log(`${await SCALING[name]({ servers, withPeers })}\n`);
 } else {
   const chinook = process.env.CHINOOK_SQLITE;
   const data = chinook ? readChinook(chinook) : generate();
   const results = {};
-  for (const dialect of dialects) {
-    const database = await createDatabase(dialect, urls[dialect], data);
+  for (const server of servers) {
+    const database = await createDatabase(server, data);
     try {
-      results[dialect] = await compare(
+      results[server.label] = await compare(
         database,
-        contendersFor(dialect, withPeers),
+        contendersFor(server.dialect, withPeers),
         chosen('workloads', Object.keys(WORKLOADS)),
         rounds,
       );
     } finally {
       await database.drop();
     }
-    console.log(`### ${PRODUCTS[dialect]} ${database.version}\n\n${comparisonTable(results[dialect])}\n`);
+    console.log(`### ${server.label}\n\n${comparisonTable(results[server.label])}\n`);
   }
   console.log(
     `Multiples of the floor on ${chinook ? 'Chinook' : 'generated data'}: the best round, and the median in brackets.`,

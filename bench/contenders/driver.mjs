@@ -66,7 +66,7 @@ function batchedWrites(database) {
 }
 
 // better-sqlite3 binds arguments faster than the items of an array.
-function sqlite(database, variant) {
+function sqlite(database, { variant }) {
   const prepare = (sql) => {
     const statement = database.prepare(sql).raw();
     return (...values) => statement.all(...values);
@@ -134,7 +134,7 @@ function postgres(pool) {
 /** No one way to use mysql2 wins every workload, so each of these runs as a contender and the floor is the best. */
 export const MYSQL_VARIANTS = ['query', 'execute', 'query objects', 'execute objects'];
 
-function mysql(pool, variant) {
+function mysql(pool, { variant, product }) {
   const [protocol, objects] = variant.split(' ');
   const send = (method, sql, values, rowsAsArray) =>
     new Promise((resolve, reject) =>
@@ -160,17 +160,20 @@ function mysql(pool, variant) {
         : send(protocol, `${INSERT} values ?`, [rows]));
       return rows.map((_, index) => insertId + index);
     },
-    update: (tracks) =>
-      send(
+    update(tracks) {
+      const rows = tracks.map((track) => [track.id, track.milliseconds]);
+      const [list, values] = product === 'mariadb' ? ['?', [rows]] : [rows.map(() => 'row(?)').join(), rows];
+      return send(
         'query',
-        'update (select 0 id, 0 ms where false union all values ?) v straight_join tracks using (id) set milliseconds = ms',
-        [tracks.map((track) => [track.id, track.milliseconds])],
-      ),
+        `update (select 0 id, 0 ms where false union all values ${list}) v straight_join tracks using (id) set milliseconds = ms`,
+        values,
+      );
+    },
   };
 }
 
 export function open(settings) {
-  const driver = { sqlite, postgres, mysql }[settings.dialect](clientFor(settings), settings.variant);
+  const driver = { sqlite, postgres, mysql }[settings.dialect](clientFor(settings), settings);
   const mapped = (run, toObject) =>
     driver.givesObjects ? run : async (...values) => (await run(...values)).map(toObject);
   const all = (sql, toObject) => mapped(driver.prepare(sql), toObject);

@@ -90,7 +90,7 @@ export async function open(settings) {
 
   // Drizzle's relational queries need LATERAL, which MariaDB lacks, so there the rows are stitched by hand.
   const related =
-    dialect === 'mysql'
+    settings.product === 'mariadb'
       ? stitched({
           artists: query(() => db.select().from(artists)),
           artistsById: among(artists, artists.id),

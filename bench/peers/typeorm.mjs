@@ -76,11 +76,11 @@ const entities = [
   ),
 ];
 
-export async function open({ dialect, url }) {
+export async function open({ dialect, product, url }) {
   const place =
     dialect === 'sqlite'
       ? { type: 'better-sqlite3', database: pathOf(url) }
-      : { type: dialect === 'mysql' ? 'mariadb' : dialect, url, poolSize: POOL, trace: false };
+      : { type: product, url, poolSize: POOL, trace: false };
   const source = await new DataSource({ ...place, entities }).initialize();
   const [artists, albums, tracks, playlists] = [Artist, Album, Track, Playlist].map((target) =>
     source.getRepository(target),

@@ -1,6 +1,6 @@
 import { createDatabase } from '../database.mjs';
 import { generate } from '../dataset.mjs';
-import { PRODUCTS, table } from '../report.mjs';
+import { table } from '../report.mjs';
 import { probe } from './run-probe.mjs';
 
 const SCALES = [1, 10, 100];
@@ -28,19 +28,18 @@ function bestTimes(databases, flags) {
   return best;
 }
 
-export async function growth({ dialects, urls }) {
+export async function growth({ servers }) {
   const rows = [];
-  for (const dialect of dialects) {
+  for (const server of servers) {
     const databases = [];
     try {
-      for (const scale of SCALES)
-        databases.push(await createDatabase(dialect, urls[dialect], generate(scale)));
+      for (const scale of SCALES) databases.push(await createDatabase(server, generate(scale)));
       for (const [heap, flags] of Object.entries(HEAPS)) {
         for (const [workload, [base, ...larger]] of Object.entries(bestTimes(databases, flags))) {
           const cells = larger.map(
             ({ ours, floor }) => `${(ours / base.ours).toFixed(2)} (${(floor / base.floor).toFixed(2)})`,
           );
-          rows.push([PRODUCTS[dialect], heap, workload, (base.ours * 1000).toFixed(2), ...cells]);
+          rows.push([server.label, heap, workload, (base.ours * 1000).toFixed(2), ...cells]);
         }
       }
     } finally {

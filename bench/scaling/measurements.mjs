@@ -1,16 +1,16 @@
 import { createDatabase } from '../database.mjs';
 import { generate } from '../dataset.mjs';
-import { PRODUCTS, table } from '../report.mjs';
+import { table } from '../report.mjs';
 import { growth } from './growth.mjs';
 import { startUp, typeCheck } from './large-model.mjs';
 import { probe } from './run-probe.mjs';
 
-async function onEach({ dialects, urls }, data, measure) {
+async function onEach({ servers }, data, measure) {
   const results = [];
-  for (const dialect of dialects) {
-    const database = await createDatabase(dialect, urls[dialect], data);
+  for (const server of servers) {
+    const database = await createDatabase(server, data);
     try {
-      results.push(await measure({ dialect, url: database.url }));
+      results.push(await measure({ dialect: server.dialect, url: database.url }));
     } finally {
       await database.drop();
     }
@@ -18,7 +18,7 @@ async function onEach({ dialects, urls }, data, measure) {
   return results;
 }
 
-const named = ({ dialects }, rows) => rows.map((row, index) => [PRODUCTS[dialects[index]], ...row]);
+const named = ({ servers }, rows) => rows.map((row, index) => [servers[index].label, ...row]);
 const megabytes = (bytes) => (bytes / 2 ** 20).toFixed(1);
 
 async function memory(settings) {
