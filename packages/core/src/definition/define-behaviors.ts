@@ -3,6 +3,7 @@ import { softDeletes } from '../behaviors/soft-deletes';
 import { timestamps } from '../behaviors/timestamps';
 import { version } from '../behaviors/version';
 import { DefinitionError } from '../errors';
+import { baseTypeOf, TIME_TYPES } from '../fields/field-type';
 import { checkOptions } from '../support/check-options';
 import { quote, suggest } from '../support/messages';
 import { isPlainObject } from '../support/objects';
@@ -20,8 +21,6 @@ const PARTS = [
   'deletedAtField',
   'versionField',
 ];
-
-const TIME_TYPES = ['dateTimeTz', 'dateTime', 'unixTime'];
 
 /** The behaviours that the options switch on, followed by the user's own. */
 export function defineBehaviors(
@@ -94,9 +93,9 @@ export function checkBehaviorFields(
   }
   if (deletedAtField !== undefined) {
     const field = fields[deletedAtField];
-    if (!field?.nullable || !TIME_TYPES.includes(field.type as string)) {
+    if (!field?.nullable || !TIME_TYPES.includes(baseTypeOf(field.type))) {
       throw new DefinitionError(
-        `${owner}.${deletedAtField} marks soft deletes. Declare it as a 'dateTimeTz', 'dateTime' or 'unixTime' with \`nullable: true\`.`,
+        `${owner}.${deletedAtField} marks soft deletes. Declare it as a 'dateTimeTz', 'dateTime' or 'unixTime', or a type based on one, with \`nullable: true\`.`,
       );
     }
   }

@@ -109,3 +109,8 @@ export function expected(what: string, value: unknown): ValueProblem {
 export function sameScalar(a: Scalar, b: Scalar): boolean {
   return a === b || (typeof a === 'object' && typeof b === 'object' && a.equals(b));
 }
+
+/** Whether two non-null entity values would be stored alike. */
+export function sameValue(codec: Codec, a: unknown, b: unknown): boolean {
+  return codec.equals ? codec.equals(a, b) : sameScalar(codec.operand(a), codec.operand(b));
+}

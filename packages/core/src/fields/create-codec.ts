@@ -1,16 +1,9 @@
-import { describe, messageOf } from '../support/messages';
+import { arrayDelimiterOf } from '../support/array-text';
 import { binaryCodec } from './binary';
 import { dateCodec, timeCodec } from './calendar';
-import {
-  type BuiltInSpec,
-  type Codec,
-  sameScalar,
-  ValueProblem,
-  type ValueSpec,
-  type ValueSupport,
-} from './codec';
+import { type BuiltInSpec, type Codec, ValueProblem, type ValueSpec, type ValueSupport } from './codec';
+import { customCodec } from './custom-codec';
 import { decimalCodec } from './decimal';
-import type { CustomType } from './field-type';
 import { instantCodec, unixTimeCodec } from './instants';
 import { jsonCodec } from './json';
 import { listCodec } from './lists';
@@ -21,11 +14,6 @@ export function createCodec(spec: ValueSpec, support: ValueSupport): Codec {
   const { type } = spec;
   if (typeof type === 'string') return builtInCodec({ ...spec, type }, support);
   return customCodec(type, builtInCodec({ ...spec, type: type.base }, support));
-}
-
-/** Whether two non-null entity values would be stored alike. */
-export function sameValue(codec: Codec, a: unknown, b: unknown): boolean {
-  return codec.equals ? codec.equals(a, b) : sameScalar(codec.operand(a), codec.operand(b));
 }
 
 /** Why a value that a mapping states, such as a default, could never be stored in the field. */
@@ -82,35 +70,7 @@ function builtInCodec(spec: BuiltInSpec, support: ValueSupport): Codec {
         { ...spec, type: spec.of ?? 'text', columnType: native ? spec.columnType : undefined },
         { ...support, zonedTimestamps: native && support.zonedTimestamps },
       );
-      return listCodec(item, native, (a, b) => sameValue(item, a, b));
+      return listCodec(item, native, arrayDelimiterOf(spec.columnType));
     }
   }
-}
-
-function customCodec(type: CustomType, base: Codec): Codec {
-  const convert = (direction: 'toDatabase' | 'fromDatabase', value: unknown): unknown => {
-    try {
-      return type[direction](value);
-    } catch (cause) {
-      throw new ValueProblem(`its type's ${direction} threw: ${messageOf(cause)}`, { cause });
-    }
-  };
-  const stored = (value: unknown): unknown => {
-    const result = convert('toDatabase', value);
-    if (result !== undefined) return result;
-    throw new ValueProblem(
-      `its type's toDatabase returned undefined for ${describe(value)}; pass the value as the entity holds it, not as it is stored`,
-    );
-  };
-  return {
-    kind: base.kind,
-    base,
-    item: base.item,
-    encode: (value) => base.encode(stored(value)),
-    operand: (value) => base.operand(stored(value)),
-    decode: (raw) => convert('fromDatabase', base.decode(raw)),
-    rebind: (raw) => base.rebind(raw),
-    key: (raw) => base.key(raw),
-    equals: (a, b) => sameValue(base, convert('toDatabase', a), convert('toDatabase', b)),
-  };
 }

@@ -1,4 +1,5 @@
 import { expected, ValueProblem } from './codec';
+import { withoutTrailing } from './text';
 
 /** An exact decimal: `whole` has no leading zeros and `fraction` no trailing ones. */
 export interface Decimal {
@@ -18,7 +19,7 @@ export function parseDecimal(value: unknown): Decimal {
   const point = before.length + Number(exponent);
   const digits = '0'.repeat(Math.max(0, -point)) + (before + after).padEnd(point, '0');
   const whole = digits.slice(0, Math.max(0, point)).replace(/^0+/, '');
-  const fraction = digits.slice(Math.max(0, point)).replace(/0+$/, '');
+  const fraction = withoutTrailing('0', digits.slice(Math.max(0, point)));
   return { negative: sign === '-' && whole + fraction !== '', whole, fraction };
 }
 

@@ -12,6 +12,9 @@ export const BUILT_IN_TYPES = [
 
 export type BuiltInType = (typeof BUILT_IN_TYPES)[number];
 
+/** The types that hold a `Date`. */
+export const TIME_TYPES: readonly string[] = ['dateTimeTz', 'dateTime', 'unixTime'];
+
 /** A value object's type, made by `defineType`. Neither function ever sees `null`. */
 export interface CustomType<Value = unknown, Base = unknown> {
   /** The built-in type that holds the value. The field's options, such as `length`, apply to it. */

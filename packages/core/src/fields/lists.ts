@@ -1,29 +1,13 @@
-import { quoteArrayItem } from '../support/array-text';
-import { type Codec, expected, type Raw, type Scalar, ValueProblem } from './codec';
-
-const NATIVE_ITEM = /(?:"([^"\\]*(?:\\.[^"\\]*)*)"|([^",{}\\]+))(?:,(?!$)|$)/sy;
-const JSON_ARRAY = /^\[\s*(?:["\d-].*)?\]$/s;
+import { type Codec, expected, type Raw, sameValue, type Scalar, ValueProblem } from './codec';
+import { joinNative, splitNative } from './native-array';
 
 function itemsOf(value: unknown): unknown[] {
   if (!Array.isArray(value)) throw expected('an array', value);
   return Array.from(value);
 }
 
-/** Reads a one-dimensional PostgreSQL array, such as `{a,"b c",NULL}`. */
-function splitNative(text: string): (string | null)[] {
-  const inner = text.slice(1, -1);
-  const items: (string | null)[] = [];
-  for (NATIVE_ITEM.lastIndex = 0; NATIVE_ITEM.lastIndex < inner.length;) {
-    const match = NATIVE_ITEM.exec(inner);
-    if (!match) throw new ValueProblem("expected an array of one dimension; map the column as 'text'");
-    items.push(match[2] === 'NULL' ? null : (match[2] ?? match[1].replace(/\\(.)/gs, '$1')));
-  }
-  return items;
-}
-
-function joinNative(items: readonly (Scalar | null)[]): string {
-  const quoted = items.map((item) => (item === null ? 'NULL' : quoteArrayItem(String(item))));
-  return `{${quoted.join(',')}}`;
+function looksLikeJsonArray(text: string): boolean {
+  return text.startsWith('[') && text.endsWith(']') && /^(?:["\d-]|\]$)/.test(text.slice(1).trimStart());
 }
 
 /** `,a,b,`: the outer commas let a search match whole items. */
@@ -36,18 +20,16 @@ function joinWithCommas(items: readonly (Scalar | null)[]): string {
   return items.length === 0 ? '' : `,${items.join(',')},`;
 }
 
-export function listCodec(
-  item: Codec,
-  native: boolean,
-  sameItem: (a: unknown, b: unknown) => boolean,
-): Codec {
-  const join = native ? joinNative : joinWithCommas;
+/** `delimiter` is the one between the items of a PostgreSQL array. */
+export function listCodec(item: Codec, native: boolean, delimiter: string): Codec {
+  const join = (items: (Scalar | null)[]): string =>
+    native ? joinNative(items, delimiter) : joinWithCommas(items);
   const split = (raw: Raw): unknown[] => {
     const text = typeof raw === 'number' || typeof raw === 'bigint' ? String(raw) : raw;
     if (typeof text !== 'string') throw expected('a list as text', raw);
-    if (text.startsWith('{') && text.endsWith('}')) return splitNative(text);
+    if (text.startsWith('{') && text.endsWith('}')) return splitNative(text, delimiter);
     if (native) throw new ValueProblem("expected an array that counts from 1; map the column as 'text'");
-    if (JSON_ARRAY.test(text))
+    if (looksLikeJsonArray(text))
       throw new ValueProblem("the list is written as JSON; map the column as 'json'");
     return text.split(',').filter((part) => part !== '');
   };
@@ -62,7 +44,7 @@ export function listCodec(
     equals(a, b) {
       const [left, right] = [itemsOf(a), itemsOf(b)];
       const same = (x: unknown, y: unknown): boolean =>
-        x === y || (x !== null && y !== null && sameItem(x, y));
+        x === y || (x !== null && y !== null && sameValue(item, x, y));
       return left.length === right.length && left.every((entry, index) => same(entry, right[index]));
     },
   };

@@ -1,4 +1,5 @@
 import { type BuiltInSpec, type Codec, expected, type MatchKey, type Raw, ValueProblem } from './codec';
+import { fitsDouble } from './exact-number';
 
 const INTEGER_TEXT = /^(?:0|-?[1-9]\d{0,64})$/;
 const NUMBER_TEXT = /^-?\d{1,400}(?:\.\d{1,400})?(?:e[+-]?\d{1,3})?$/i;
@@ -85,16 +86,23 @@ function toDouble(value: unknown): number {
   return number + 0;
 }
 
+/** Only for what a caller gives. A stored `numeric` or an average may have more digits, and loads as the nearest. */
+function toExactDouble(value: unknown): number {
+  const number = toDouble(value);
+  if (typeof value !== 'string' || fitsDouble(value)) return number;
+  throw new ValueProblem("a 'double' would round that text; pass a number, or use a 'decimal' field");
+}
+
 export function doubleCodec({ unsigned }: BuiltInSpec): Codec {
   return {
     kind: 'double',
     unchangedWhen: 'number',
     encode(value) {
-      const number = toDouble(value);
+      const number = toExactDouble(value);
       if (unsigned && number < 0) throw new ValueProblem('an unsigned field cannot hold a negative number');
       return number;
     },
-    operand: toDouble,
+    operand: toExactDouble,
     decode: toDouble,
     rebind: toDouble,
     key: toDouble,

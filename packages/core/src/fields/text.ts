@@ -22,9 +22,10 @@ function readText(raw: Raw): string {
   throw expected('text', raw);
 }
 
-function withoutPadding(text: string): string {
+/** A regular expression would take quadratic time over a long run that is not at the end. */
+export function withoutTrailing(character: string, text: string): string {
   let end = text.length;
-  while (text[end - 1] === ' ') end--;
+  while (text[end - 1] === character) end--;
   return text.slice(0, end);
 }
 
@@ -34,7 +35,11 @@ export function textCodec({ length, fixed }: ValueSpec): Codec {
     unchangedWhen: fixed ? undefined : 'string',
     encode(value) {
       const text = checkText(value);
-      if (length !== undefined && text.length > length && [...text].length > length) {
+      if (
+        length !== undefined &&
+        text.length > length &&
+        (text.length > 2 * length || [...text].length > length)
+      ) {
         throw new ValueProblem(
           `the text is longer than ${length} characters; raise \`length\` or use a 'text' field`,
         );
@@ -44,7 +49,7 @@ export function textCodec({ length, fixed }: ValueSpec): Codec {
       return text;
     },
     operand: checkText,
-    decode: fixed ? (raw) => withoutPadding(readText(raw)) : readText,
+    decode: fixed ? (raw) => withoutTrailing(' ', readText(raw)) : readText,
     rebind: readText,
     key: readText,
   };

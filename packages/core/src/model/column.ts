@@ -5,12 +5,14 @@ import {
   type Codec,
   type MatchKey,
   type Raw,
+  sameValue,
   type Scalar,
   type ValueKind,
   ValueProblem,
   type ValueSupport,
 } from '../fields/codec';
-import { createCodec, sameValue } from '../fields/create-codec';
+import { createCodec } from '../fields/create-codec';
+import { timeAs } from '../fields/custom-codec';
 import { quote } from '../support/messages';
 
 let nextId = 0;
@@ -51,6 +53,15 @@ export class Column implements SqlColumn {
     }
     try {
       return this.codec.encode(value);
+    } catch (problem) {
+      throw this.#explain(problem);
+    }
+  }
+
+  /** Like `encode`, for a value that may be the clock's `Date` where the field has a date class of its own. */
+  encodeStamp(value: unknown): Scalar | null {
+    try {
+      return this.encode(timeAs(this.field.type, value));
     } catch (problem) {
       throw this.#explain(problem);
     }

@@ -4,3 +4,15 @@ const NEEDS_ESCAPE = /["\\]/;
 export function quoteArrayItem(item: string): string {
   return `"${NEEDS_ESCAPE.test(item) ? item.replace(/["\\]/g, '\\$&') : item}"`;
 }
+
+const OTHER_DELIMITERS = new Map([
+  ['box', ';'],
+  ['geometry', ':'],
+  ['geography', ':'],
+]);
+
+/** What PostgreSQL writes between the items of an array of a type, such as `box[]` or `gis.geometry(Point)`. */
+export function arrayDelimiterOf(columnType = ''): string {
+  const [qualified] = columnType.toLowerCase().replaceAll('"', '').split(/[([]/, 1);
+  return OTHER_DELIMITERS.get(qualified.slice(qualified.lastIndexOf('.') + 1).trim()) ?? ',';
+}

@@ -1,6 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { ValueProblem } from '../../fields/codec';
-import { sameValue } from '../../fields/create-codec';
+import { sameValue, ValueProblem } from '../../fields/codec';
 import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
 import { embeddedAt, spreadValue } from './embedded';

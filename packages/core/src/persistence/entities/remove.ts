@@ -103,7 +103,7 @@ function mark(
 ): Promise<number> {
   const column = model.deletedAt as Column;
   const stampsOf = lazyStamps('onUpdate');
-  const raw = trashed ? column.encode(model.mapper.currentTime()) : null;
+  const raw = trashed ? column.encodeStamp(model.mapper.currentTime()) : null;
   const changes = items.map((item) => {
     const change = changeOf(item);
     putChosen(operation, item, column, raw);

@@ -8,7 +8,7 @@ export function stampsOf(model: Model, when: 'onInsert' | 'onUpdate'): Stamped {
   return model.behaviors.flatMap((behavior) =>
     Object.entries(behavior[when]?.(model.mapper) ?? {})
       .filter(([, value]) => value !== undefined)
-      .map(([name, value]) => [model.column(name), model.column(name).encode(value)] as const),
+      .map(([name, value]) => [model.column(name), model.column(name).encodeStamp(value)] as const),
   );
 }
 

@@ -114,7 +114,9 @@ export function deleteAll(plan: Plan, force: boolean): Promise<number> {
     plan.trashed === 'without' && plan.liftedScopes.length === 0
       ? plan
       : requiring(plan, isNull(rowOperand(deletedAt)));
-  return update(live, [{ column: deletedAt, kind: 'set', value: deletedAt.encode(mapper.currentTime()) }]);
+  return update(live, [
+    { column: deletedAt, kind: 'set', value: deletedAt.encodeStamp(mapper.currentTime()) },
+  ]);
 }
 
 export function restoreAll(plan: Plan): Promise<number> {

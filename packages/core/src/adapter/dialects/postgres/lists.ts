@@ -1,6 +1,14 @@
 import { sql } from 'kysely';
+import type { ValueSpec } from '../../../fields/codec';
+import { arrayDelimiterOf } from '../../../support/array-text';
 import type { ListSyntax, Sql, SqlColumn, TableName } from '../dialect';
 import { allOf, rowOf, tableSql } from '../sql-fragments';
+
+/** Lists are bound with commas between their items, which the arrays of a few types, such as `box`, do not read. */
+function castFromText(list: Sql, { columnType }: ValueSpec): Sql | undefined {
+  if (arrayDelimiterOf(columnType) === ',') return undefined;
+  return sql`cast(cast(${list} as text[]) as ${sql.raw(`${columnType}[]`)})`;
+}
 
 /**
  * One array parameter for each column. The empty subquery gives each array its column's real type,
@@ -8,7 +16,8 @@ import { allOf, rowOf, tableSql } from '../sql-fragments';
  */
 function typedArrays(table: TableName, columns: readonly SqlColumn[], parameters: readonly Sql[]): Sql[] {
   return columns.map(
-    ({ column }, index) =>
+    ({ column, field }, index) =>
+      castFromText(parameters[index], field) ??
       sql`coalesce(${parameters[index]}, array(select ${sql.id(column)} from ${tableSql(table)} where false))`,
   );
 }
@@ -30,7 +39,7 @@ export const postgresLists: ListSyntax = {
   bind: (lists) => [...lists],
   contains: ({ table, columns, references }, parameters) =>
     columns.length === 1
-      ? sql`${references[0]} = any(${parameters[0]})`
+      ? sql`${references[0]} = any(${castFromText(parameters[0], columns[0].field) ?? parameters[0]})`
       : sql`${rowOf(references)} in (${selectUnnested(table, columns, parameters)})`,
   bindNumbered: (lists) => [...lists],
   numbered({ table, columns, references }, parameters, alias) {
