@@ -7,7 +7,7 @@ import type * as commands from './commands/run-command';
 import { codeOf, CommandError, messageOf, UsageError } from './errors';
 import { Loader } from './loading/loader';
 import { findUp } from './loading/source-files';
-import { note, print } from './output';
+import { note, print, printWarnings } from './output';
 
 /** These are documented, so scripts rely on them. */
 const EXIT = { ok: 0, failed: 1, usage: 2 };
@@ -31,6 +31,7 @@ export async function main(): Promise<void> {
     );
     process.exitCode = EXIT.failed;
   });
+  printWarnings();
   const code = await run(args).then(
     () => EXIT.ok,
     (error: unknown) => report(error, args.includes('--verbose')),

@@ -12,6 +12,19 @@ export function note(text: string): void {
   process.stderr.write(`${oneLine(text)}\n`);
 }
 
+/** Prints Holloway's process warnings like the command's own, each once. Node still prints all others. */
+export function printWarnings(): void {
+  const listeners = process.listeners('warning');
+  const printed = new Set<string>();
+  // There are none under --no-warnings.
+  if (listeners.length === 0) return;
+  process.removeAllListeners('warning').on('warning', (warning) => {
+    if (warning.name !== 'HollowayWarning') for (const listener of listeners) listener(warning);
+    else if (!printed.has(warning.message)) note(`warning: ${warning.message}`);
+    printed.add(warning.message);
+  });
+}
+
 /** Runs `work`, and says every few seconds what it is still busy with. */
 export async function withProgress<Result>(
   activity: string,

@@ -20,7 +20,7 @@ import {
 } from './mapper-set';
 import type { PersistenceEvent, PersistenceListener } from './model/events';
 import type { Serialized } from './query/api/results';
-import { Catalog } from './registry/catalog';
+import { Catalog, toDefinition } from './registry/catalog';
 import { closeAll, openConnections } from './registry/open-connections';
 import { RunnableQuery } from './registry/runnable-query';
 import { parseSubscription, subscribe } from './registry/subscriptions';
@@ -84,7 +84,14 @@ export class Holloway {
     const mappers = new MapperSet(catalog, { orm: this, container, clock, isClosed: () => this.#closed });
     this.#registry = { catalog, connections, mappers, findPlace: placeFinder(catalog.models) };
     this.#observers = observers;
-    this.schema = createSchema({ catalog, connections });
+    this.schema = createSchema({
+      catalog,
+      connections,
+      registryFor(source, lent) {
+        const own = new Catalog([toDefinition(source, 'getMapper')], lent, options.naming);
+        return new Holloway(own, lent, observers, options);
+      },
+    });
     registries.set(this, this.#registry);
   }
 

@@ -40,6 +40,7 @@ export type { CursorPage, Loaded, Page, PartOf, Serialized, SimplePage, TreeNode
 export type {
   MigrateOptions,
   Migration,
+  MigrationContext,
   MigrationResult,
   MigrationSource,
   MigrationStatus,

@@ -15,6 +15,7 @@ export const OPTIONS = {
   force: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
   out: { type: 'string', short: 'o', value: 'path' },
+  pending: { type: 'boolean' },
   schema: { type: 'string', value: 'name' },
   steps: { type: 'string', value: 'n' },
   to: { type: 'string', value: 'name' },
@@ -34,8 +35,9 @@ export type OptionHelp = Readonly<Partial<Record<OptionName, string>>>;
 
 export interface CommandSpec {
   readonly summary: string;
-  /** The name of its one argument, which may be left out. */
+  /** The name of its one argument. */
   readonly argument?: string;
+  readonly needsArgument?: boolean;
   readonly options: OptionHelp;
 }
 
@@ -87,6 +89,12 @@ export const COMMANDS = {
       ...DRY_RUN,
       ...CONNECTION,
     },
+  },
+  'migrate mark': {
+    summary: 'Record a migration as applied, without running it',
+    argument: 'name',
+    needsArgument: true,
+    options: { pending: 'Record it as pending instead', ...CONNECTION },
   },
   'migrate status': { summary: 'List the migrations, applied and pending', options: CONNECTION },
   'migrate check': {

@@ -36,8 +36,9 @@ export function helpFor(topic: string): string {
 }
 
 function usageOf(command: CommandName): string {
-  const { argument }: CommandSpec = COMMANDS[command];
-  return argument ? `${command} [${argument}]` : command;
+  const { argument, needsArgument }: CommandSpec = COMMANDS[command];
+  if (!argument) return command;
+  return needsArgument ? `${command} <${argument}>` : `${command} [${argument}]`;
 }
 
 function optionRows(options: OptionHelp): Row[] {

@@ -51,7 +51,7 @@ export function parseCommandLine(args: string[]): Request {
   for (const option of options) checkOption(command, option, options);
   const rest = words.slice(command.split(' ').length);
   const spec: CommandSpec = COMMANDS[command];
-  if (rest.length > (spec.argument ? 1 : 0)) {
+  if (rest.length > (spec.argument ? 1 : 0) || (spec.needsArgument && !rest[0])) {
     const takes = spec.argument ? `one ${spec.argument}` : 'options only';
     throw new UsageError(`\`${command}\` takes ${takes}. See: holloway ${command} --help`);
   }

@@ -58,6 +58,13 @@ export function withoutCreating(options: ConnectionOptions): ConnectionOptions {
   return { ...options, url: 'sqlite::memory:', driverOptions };
 }
 
+/** For a command that is about what a database already holds. */
+export function existingDatabase(options: ConnectionOptions): ConnectionOptions {
+  const file = missingFileOf(options);
+  if (file !== undefined) throw new CommandError(`${file} does not exist. Check the path in the URL.`);
+  return options;
+}
+
 /** Every connection, with the mappers. Only those in `changed` may get a new file. */
 export function registryOptions(
   config: HollowayConfig,

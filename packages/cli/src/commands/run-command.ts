@@ -3,7 +3,7 @@ import { diagram } from './diagram';
 import { generate } from './generate';
 import { introspect } from './introspect';
 import type { Invocation } from './invocation';
-import { down, up } from './migrate';
+import { down, mark, up } from './migrate';
 import { diff, sync } from './schema';
 import { check, status } from './status';
 
@@ -13,6 +13,7 @@ const HANDLERS: Readonly<Record<CommandName, (invocation: Invocation) => Promise
   'migrate generate': generate,
   'migrate up': up,
   'migrate down': down,
+  'migrate mark': mark,
   'migrate status': status,
   'migrate check': check,
   introspect,

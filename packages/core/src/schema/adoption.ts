@@ -4,7 +4,7 @@ import { type BuiltInSpec, ValueProblem } from '../fields/codec';
 import { createCodec } from '../fields/create-codec';
 import { schemaDialectOf } from './dialects/dialects';
 import { integerRange } from './model/integer-ranges';
-import { HISTORY_TABLE } from './model/names';
+import { isMigrationTable } from './model/names';
 import { withSession } from './session';
 import { sameSet, type Table, type TableColumn, type TableRule } from './model/table';
 
@@ -23,7 +23,7 @@ export function introspect(
     const { tables, resolve } = await dialect.introspect(session, schema === undefined ? [] : [schema]);
     const adopted: AdoptedTable[] = [];
     for (const table of tables) {
-      if (table.name === HISTORY_TABLE || resolve({ schema, name: table.name }).schema !== table.schema)
+      if (isMigrationTable(table.name) || resolve({ schema, name: table.name }).schema !== table.schema)
         continue;
       adopted.push({ ...table, rules: await dialect.rulesOf(session, table) });
     }

@@ -11,6 +11,9 @@ export interface LockRequest {
   readonly onWait?: () => void;
 }
 
+/** The wait for the lock ran out. */
+export class LockTimeout extends SchemaError {}
+
 const DEFAULT_TIMEOUT_MS = 600_000;
 const LONGEST_PAUSE_MS = 250;
 
@@ -20,7 +23,7 @@ export async function waitForLock(request: LockRequest, tryLock: () => Promise<b
   const deadline = performance.now() + timeoutMs;
   for (let tries = 0; !(await tryLock()); tries++) {
     if (performance.now() >= deadline) {
-      throw new SchemaError(
+      throw new LockTimeout(
         `Another process has been changing the schema for over ${timeoutMs} ms. Let it finish, or raise \`lockTimeoutMs\`.`,
       );
     }

@@ -1,4 +1,4 @@
-import type { SchemaSource } from './planning/plan';
+import type { MigrationHost } from './migrations/mappers';
 import type * as Tools from './tools';
 import type { Schema } from './types';
 
@@ -8,7 +8,7 @@ export function schemaTools(): typeof Tools {
   return require('./tools') as typeof Tools;
 }
 
-export function createSchema(source: SchemaSource): Schema {
+export function createSchema(source: MigrationHost): Schema {
   return {
     diff: (options = {}) => schemaTools().diff(source, options),
     sync: (options = {}) => schemaTools().sync(source, options),

@@ -1,22 +1,26 @@
 import { CompiledQuery } from 'kysely';
 import { currentTransaction } from '../adapter/ambient';
 import type { Connection } from '../adapter/connection';
+import { HandWrittenSql } from '../adapter/kysely/kysely-driver';
+import type { Session } from '../adapter/session';
 import { QueryError } from '../errors';
-import type { Database } from '../support/untyped';
 
 /** One session on the primary, or the ambient transaction where there is one. */
 export class SchemaSession {
   inTransaction: boolean;
+  readonly sql: HandWrittenSql;
 
   constructor(
     readonly connection: Connection,
-    readonly db: Database,
+    /** `undefined` in the ambient transaction. */
+    readonly held: Session | undefined,
   ) {
-    this.inTransaction = currentTransaction(connection) !== undefined;
+    this.inTransaction = held === undefined;
+    this.sql = new HandWrittenSql(connection, held);
   }
 
   async run<Row>(sql: string, parameters: unknown[] = []): Promise<Row[]> {
-    return (await this.db.executeQuery<Row>(CompiledQuery.raw(sql, parameters))).rows;
+    return (await this.sql.executeQuery<Row>(CompiledQuery.raw(sql, parameters))).rows;
   }
 
   /** For a question that the database may reject: `undefined` then, and an open transaction lives on. */
@@ -53,11 +57,22 @@ export class SchemaSession {
   async tidy(sql: string): Promise<void> {
     await this.run(sql).catch(() => undefined);
   }
+
+  /** Keeps what is set on this session from the application: the pool closes it, and does not hand it out again. */
+  discardAfterUse(): void {
+    if (this.held) this.connection.primary.pool.retire(this.held);
+  }
 }
 
-export function withSession<Result>(
+export async function withSession<Result>(
   connection: Connection,
   work: (session: SchemaSession) => Promise<Result>,
 ): Promise<Result> {
-  return connection.db.connection().execute((db) => work(new SchemaSession(connection, db)));
+  const held = currentTransaction(connection) ? undefined : await connection.primary.pool.acquire();
+  const session = new SchemaSession(connection, held);
+  try {
+    return await work(session);
+  } finally {
+    await session.sql.release();
+  }
 }

@@ -1,4 +1,5 @@
 export { diff, sync } from './sync/across-connections';
 export { fieldOptionsOf, introspect } from './adoption';
 export { generateMigration } from './migrations/generate';
-export { migrationStatus, runMigrations } from './migrations/migrator';
+export { runMigrations } from './migrations/migrator';
+export { markMigration, migrationStatus } from './migrations/status';

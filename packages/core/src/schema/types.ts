@@ -1,3 +1,6 @@
+import type { MapperDefinition } from '../definition/mapper-definition';
+import type { EntityMapper } from '../entity-mapper';
+import type { Class } from '../support/objects';
 import type { Database } from '../support/untyped';
 
 /** One step from the database as it is to what the mappers describe. */
@@ -50,6 +53,33 @@ export interface SyncOptions extends DiffOptions {
 }
 
 /**
+ * The second argument of a migration's `up` and `down`.
+ *
+ * @example
+ * class Account {
+ *   id!: number;
+ *   settings!: unknown;
+ * }
+ * const accounts = defineMapper(Account, { fields: { id: { type: 'integer', primary: true }, settings: 'json' } });
+ *
+ * export const up: Migration['up'] = async (_db, { getMapper }) => {
+ *   await getMapper(accounts).where('id', '>', 100).update({ settings: { theme: 'dark' } });
+ * };
+ */
+export interface MigrationContext {
+  /** A mapper that works in the migration's transaction. Define it in the migration, as the table is at that point. */
+  readonly getMapper: <Entity extends object, Shape = Entity>(
+    entity: Class<Entity> | MapperDefinition<Entity>,
+  ) => EntityMapper<Entity, Shape>;
+}
+
+/** The second signature lets code that calls a migration itself leave out the context. */
+interface MigrationStep {
+  (db: Database, context: MigrationContext): Promise<unknown>;
+  (db: Database, ...none: never[]): Promise<unknown>;
+}
+
+/**
  * What a migration file exports.
  *
  * @example
@@ -58,10 +88,10 @@ export interface SyncOptions extends DiffOptions {
  * };
  */
 export interface Migration {
-  /** Makes the change. Use only `db`: mappers and `orm.db` are outside the migration's transaction. */
-  readonly up: (db: Database) => Promise<unknown>;
+  /** Makes the change. Use only its arguments: the application's mappers and `orm.db` are outside its transaction. */
+  readonly up: MigrationStep;
   /** Takes the change back. Without it the migration cannot be rolled back. */
-  readonly down?: (db: Database) => Promise<unknown>;
+  readonly down?: MigrationStep;
   /** `false` runs it outside a transaction, as CREATE INDEX CONCURRENTLY needs. */
   readonly transaction?: boolean;
 }
@@ -117,6 +147,10 @@ export interface MigrationStatus {
   readonly state: 'applied' | 'pending' | 'missing';
   /** Absent while it is pending. */
   readonly appliedAt?: Date;
+  /** Its process ended while applying or reverting it, and part of that may have stayed. Nothing runs until it is marked. */
+  readonly interrupted?: true;
+  /** Its file has changed since it was applied. */
+  readonly edited?: true;
 }
 
 /** `orm.schema`: brings the database in line with the mappers, directly or through migrations. */

@@ -1,21 +1,16 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { type Migration, SchemaError, sql } from '@holloway/core';
+import { type Migration, SchemaError } from '@holloway/core';
 import { describeEachDatabase } from '@test/databases';
 import { id, load, mapper, pending, run, store, tablesOf, versions } from './support';
 import { generated } from './generated-migration';
+import { names, statements } from './migration-support';
 
-const statements =
-  (...all: string[]) =>
-  async (db: any) => {
-    for (const statement of all) await sql.raw(statement).execute(db);
-  };
 const creates = (table: string): Migration => ({
   up: statements(`create table ${table} (n int)`),
   down: statements(`drop table ${table}`),
 });
-const names = (results: { name: string }[]) => results.map(({ name }) => name);
 
 describeEachDatabase('migrations', (database) => {
   const connect = () => database.connect({ sync: false, pool: { max: 1 } });

@@ -81,7 +81,7 @@ class AmbientDriver implements Driver {
 }
 
 /** Holds a session for as long as Kysely asks, or none when a transaction is ambient. */
-class HandWrittenSql implements DatabaseConnection {
+export class HandWrittenSql implements DatabaseConnection {
   #lastFailed = false;
 
   constructor(

@@ -81,6 +81,11 @@ export class Pool {
     this.#onQuiet?.();
   }
 
+  /** Closes a session that is in use once it is released. The only session of a database stays. */
+  retire(session: Session): void {
+    if (!this.endpoint.singleSession) this.#retired.add(session);
+  }
+
   /** Replaces every session, after a sign that the server's address now leads somewhere else. */
   renew(): void {
     if (this.endpoint.singleSession) return;

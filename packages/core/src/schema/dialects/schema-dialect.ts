@@ -1,6 +1,7 @@
 import type { TableName } from '../../adapter/dialects/dialect';
 import type { BuiltInSpec, Scalar } from '../../fields/codec';
 import type { LockRequest } from '../locking';
+import type { MigrationSupport } from '../migrations/support';
 import type { Operation, Step } from '../model/operation';
 import type { SchemaSession } from '../session';
 import type { Syntax } from '../ddl/syntax';
@@ -30,6 +31,13 @@ export interface Comparisons {
   sameCondition(session: SchemaSession, table: TableName, existing: string, sql: string): Promise<boolean>;
 }
 
+export interface ForeignKeyWatch {
+  /** Call it before each statement of the change. */
+  before(sql: string): Promise<void>;
+  /** Throws if the statements have left rows pointing at nothing. */
+  check(): Promise<void>;
+}
+
 export interface Locks {
   /** Runs `work` while no other process changes the schema through Holloway. */
   exclusively<Result>(
@@ -37,8 +45,8 @@ export interface Locks {
     request: LockRequest,
     work: () => Promise<Result>,
   ): Promise<Result>;
-  /** Where foreign keys are off meanwhile: call it before the changes, and what it returns after them. */
-  watchForeignKeys?(session: SchemaSession): Promise<() => Promise<void>>;
+  /** Where foreign keys are off meanwhile. */
+  watchForeignKeys?(session: SchemaSession): ForeignKeyWatch;
 }
 
 /** Everything about schemas that differs between databases. */
@@ -47,16 +55,13 @@ export interface SchemaDialect {
   readonly types: ColumnTypes;
   readonly comparisons: Comparisons;
   readonly locks: Locks;
+  readonly migrations: MigrationSupport;
   readonly transactionalDdl: boolean;
   readonly caseSensitiveColumns: boolean;
   /** A column or an index cannot be changed while a foreign key rests on it. */
   readonly foreignKeysBlockChanges: boolean;
   /** Any integer key counts by itself, whether or not it is asked to. */
   readonly integerKeysCount: boolean;
-  /** Gives a row if the default schema has the table that its one parameter names. */
-  readonly hasTableSql: string;
-  /** Where a session may have no default schema: throws if there is none to hold the table. */
-  checkDefaultSchema?(session: SchemaSession, table: string): Promise<void>;
   /** Reads the default schema and `schemas`. */
   introspect(session: SchemaSession, schemas: readonly string[]): Promise<Snapshot>;
   /** Without the checks that only stand for a column's type or limit. A diff never needs them. */

@@ -1,76 +1,117 @@
-import {
-  CompiledQuery,
-  type DatabaseConnection,
-  type Driver,
-  Kysely,
-  type QueryResult,
-  type TransactionSettings,
-} from 'kysely';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { SchemaError } from '../../errors';
-import type { Database, Untyped } from '../../support/untyped';
+import { messageOf } from '../../support/messages';
+import type { MaybePromise } from '../../support/objects';
+import type { ForeignKeyWatch } from '../dialects/schema-dialect';
 import type { SchemaSession } from '../session';
 import type { MigrationResult } from '../types';
 
-const LEADING_COMMENTS = /^(?:\s|--[^\n]*|\/\*[^]*?\*\/)*/;
+const LEADING_COMMENTS = /^(?:\s|--[^\n]*|\/\*(?!M?!)[^]*?\*\/)*/;
 const CONTROLS_TRANSACTION =
   /^(?:begin|start\s+transaction|commit|end|abort|rollback(?!\s+(?:\w+\s+)?to\b))\b/i;
-const CHANGES_NOTHING = /^(?:select|show|explain|describe|set\s+transaction)\b/i;
+const CHANGES_NOTHING = /^(?:select|show|explain|describe|set\s+transaction|savepoint|release|rollback)\b/i;
+const PLAIN =
+  /^(?:create|alter|drop|rename|comment|truncate|insert|update|delete|with|select|savepoint|release)\b/i;
+const REACHES_SESSION = /\b(?:set_config|temp|temporary|pg_temp)\b|:=|;\s*\S/i;
 
-/** The Kysely instance that a migration gets. It notes what ran, so that a failure can say what was applied. */
-export class Recorder implements Driver, DatabaseConnection {
-  readonly db: Database;
-  readonly statements: MigrationResult['statements'][number][] = [];
+type Sent = MigrationResult['statements'][number];
+
+interface RecorderSettings {
+  readonly transaction: boolean;
+  readonly dryRun?: boolean;
+  readonly foreignKeys?: ForeignKeyWatch;
+}
+
+/** Every statement of a migration passes through here, in turn, so that a failure can say what was applied. */
+export class Recorder {
+  readonly statements: Sent[] = [];
   /** The statements that changed something and that no rollback takes back. */
   readonly applied: string[] = [];
+  mayHaveChangedSession = false;
+  usedMappers = false;
   /** Those of the open transaction, if there is one. */
   #uncommitted: string[] | undefined;
-  #closed = false;
+  /** `returned` is the moment after the migration's function has, in which work that it did not await shows. */
+  #phase: 'running' | 'returned' | 'ended' = 'running';
+  #notAwaited: SchemaError | undefined;
   #queue: Promise<unknown> = Promise.resolve();
 
   constructor(
-    private readonly session: SchemaSession,
-    private readonly transaction: boolean,
-    private readonly dryRun: boolean,
+    readonly session: SchemaSession,
+    readonly settings: RecorderSettings,
   ) {
-    const { dialect } = session.connection;
-    this.#uncommitted = transaction ? [] : undefined;
-    this.db = new Kysely<Record<string, Untyped>>({
-      dialect: {
-        createDriver: () => this,
-        createAdapter: () => dialect.createAdapter(),
-        createQueryCompiler: () => dialect.createQueryCompiler(),
-        createIntrospector: (db) => dialect.createIntrospector(db),
-      },
+    this.#uncommitted = settings.transaction ? [] : undefined;
+  }
+
+  get inTransaction(): boolean {
+    return this.#uncommitted !== undefined;
+  }
+
+  /** Runs the migration's function. Once this settles, no statement of it is running or can follow. */
+  async record(migrate: () => unknown): Promise<void> {
+    try {
+      const returned = await migrate();
+      this.#phase = 'returned';
+      await this.#queue;
+      await nextTurn();
+      if (this.#notAwaited) throw this.#notAwaited;
+      if (typeof (returned as { compile?: unknown } | undefined)?.compile === 'function') {
+        throw new SchemaError('It returned a query that was never run. End the query with .execute().');
+      }
+      if (!this.settings.transaction && this.inTransaction)
+        throw new SchemaError('It left a transaction open.');
+    } finally {
+      // A statement left waiting by a failed Promise.all must not slip in after the rollback.
+      this.#phase = 'ended';
+      await this.#queue;
+    }
+  }
+
+  /** Resolves to `undefined` in a dry run. A mapper begins a transaction only where the database has ended the migration's. */
+  send<Result>(
+    statement: Sent,
+    run: () => MaybePromise<Result>,
+    byMapper = false,
+  ): Promise<Result | undefined> {
+    this.usedMappers ||= byMapper;
+    return new Promise((resolve, reject) => {
+      this.#queue = this.#queue
+        .then(() => this.#execute(statement, run, byMapper))
+        .then(resolve, (cause: Error) => {
+          // Nobody awaits it, so a rejection would end the process. The migration fails in its place.
+          if (this.#phase !== 'returned') return reject(cause);
+          this.#notAwaited ??= new SchemaError(
+            `It returned before this statement had run: ${statement.sql}\n${messageOf(cause)}`,
+            { cause },
+          );
+        });
     });
   }
 
-  /** A statement left running by a failed Promise.all must not slip in after the rollback. */
-  async close(): Promise<void> {
-    this.#closed = true;
-    await this.#queue;
-  }
-
-  executeQuery<Row>(query: CompiledQuery): Promise<QueryResult<Row>> {
-    const result = this.#queue.then(() => this.#execute<Row>(query));
-    this.#queue = result.catch(() => undefined);
-    return result;
-  }
-
-  async #execute<Row>(query: CompiledQuery): Promise<QueryResult<Row>> {
-    const { sql, parameters } = query;
+  async #execute<Result>(
+    statement: Sent,
+    run: () => MaybePromise<Result>,
+    byMapper: boolean,
+  ): Promise<Result | undefined> {
+    const { sql } = statement;
     const text = sql.replace(LEADING_COMMENTS, '');
     const controls = CONTROLS_TRANSACTION.test(text);
-    if (this.#closed) throw new SchemaError('The migration has ended. Await each of its statements.');
-    if (controls && this.transaction) {
+    if (this.#phase !== 'running') {
+      throw new SchemaError(
+        'The migration has ended. Await each of its statements, and use for…of in place of forEach(async …).',
+      );
+    }
+    if (controls && this.settings.transaction && !byMapper) {
       throw new SchemaError(
         'A migration already runs in a transaction. To manage your own, export `transaction = false`.',
       );
     }
-    const commits =
-      this.#uncommitted !== undefined && this.session.connection.dialect.implicitCommit?.test(text) === true;
-    let result: QueryResult<Row> = { rows: [] };
+    const commits = this.inTransaction && this.session.connection.dialect.implicitCommit?.test(text) === true;
+    this.mayHaveChangedSession ||= !PLAIN.test(text) || REACHES_SESSION.test(text);
+    let result: Result | undefined;
     try {
-      if (!this.dryRun) result = await this.session.db.executeQuery<Row>(query as CompiledQuery<Row>);
+      await this.settings.foreignKeys?.before(sql);
+      if (!this.settings.dryRun) result = await run();
     } catch (error) {
       // Such a statement commits before it runs, unless it cannot even be parsed; committing here settles which.
       if (commits) await this.session.tidy('commit');
@@ -78,7 +119,7 @@ export class Recorder implements Driver, DatabaseConnection {
     } finally {
       if (commits) this.#commit();
     }
-    this.statements.push({ sql, parameters });
+    this.statements.push(statement);
     if (!controls && !CHANGES_NOTHING.test(text)) (this.#uncommitted ?? this.applied).push(sql);
     else if (/^(?:begin|start)/i.test(text)) this.#uncommitted = [];
     else if (/^(?:commit|end)/i.test(text)) this.#commit();
@@ -87,47 +128,7 @@ export class Recorder implements Driver, DatabaseConnection {
   }
 
   #commit(): void {
-    this.applied.push(...(this.#uncommitted ?? []));
+    for (const sql of this.#uncommitted ?? []) this.applied.push(sql);
     this.#uncommitted = undefined;
   }
-
-  /** It began a transaction of its own and did not end it. */
-  get leftOpen(): boolean {
-    return !this.transaction && this.#uncommitted !== undefined;
-  }
-
-  streamQuery<Row>(): AsyncIterableIterator<QueryResult<Row>> {
-    throw new SchemaError('A migration cannot stream. Page through the rows by key.');
-  }
-
-  acquireConnection(): Promise<DatabaseConnection> {
-    return Promise.resolve(this);
-  }
-
-  async beginTransaction(
-    _connection: DatabaseConnection,
-    { isolationLevel, accessMode }: TransactionSettings,
-  ): Promise<void> {
-    if (isolationLevel === 'snapshot') {
-      throw new SchemaError(
-        'No supported database has the isolation level "snapshot". Use "repeatable read".',
-      );
-    }
-    for (const sql of this.session.connection.dialect.begin(isolationLevel, accessMode === 'read only')) {
-      await this.executeQuery(CompiledQuery.raw(sql));
-    }
-  }
-
-  async commitTransaction(): Promise<void> {
-    await this.executeQuery(CompiledQuery.raw('commit'));
-  }
-
-  async rollbackTransaction(): Promise<void> {
-    await this.executeQuery(CompiledQuery.raw('rollback'));
-  }
-
-  // The migrator opens the session and gives it back.
-  async init(): Promise<void> {}
-  async releaseConnection(): Promise<void> {}
-  async destroy(): Promise<void> {}
 }

@@ -8,6 +8,18 @@ export const LIMIT_SUFFIX = '_holloway_limit';
 
 export const HISTORY_TABLE = 'holloway_migrations';
 
+const RUNS_SUFFIX = '_holloway_runs';
+
+/** The table beside a history table that holds its start marks and checksums. */
+export function runsTableOf(history: string): string {
+  return history === HISTORY_TABLE ? `${history}_runs` : fitName(history, RUNS_SUFFIX);
+}
+
+/** Whether the name alone tells that migrations keep their records in the table. */
+export function isMigrationTable(name: string): boolean {
+  return name === HISTORY_TABLE || name === runsTableOf(HISTORY_TABLE) || name.endsWith(RUNS_SUFFIX);
+}
+
 export function fitName(stem: string, suffix: string): string {
   if (Buffer.byteLength(stem + suffix) <= LONGEST_NAME_BYTES) return stem + suffix;
   const ending = `_${createHash('sha256').update(stem).digest('hex').slice(0, 8)}${suffix}`;

@@ -6,6 +6,7 @@ import { lacksValues, ofKind, type Step } from '../model/operation';
 import { bullets, describeOutcome } from '../outcome';
 import { toChange } from '../planning/describe-change';
 import { planSteps, type SchemaSource } from '../planning/plan';
+import { warnOfBorrowedTables } from '../search-path';
 import { type SchemaSession, withSession } from '../session';
 import { tableKey, tableLabel } from '../model/table';
 import type { SchemaChange, SyncOptions } from '../types';
@@ -31,17 +32,19 @@ export function syncConnection(
   const request = { transaction: transactionalDdl, timeoutMs: options.lockTimeoutMs };
   return withSession(connection, (session) =>
     locks.exclusively(session, request, async () => {
+      await warnOfBorrowedTables(source, session);
       const steps = await planSteps(source, session);
       const changes = steps.map((step) => toChange(connection.name, step));
       checkConsent(changes, options);
       await checkRequiredColumns(session, steps);
       const onlyCreates = changes.every(({ kind }) => kind === 'createTable');
-      const checkForeignKeys = onlyCreates ? undefined : await locks.watchForeignKeys?.(session);
+      const foreignKeys = onlyCreates ? undefined : locks.watchForeignKeys?.(session);
       const applied: string[] = [];
       for (const change of changes) {
         options.onProgress?.(change);
         try {
           for (const sql of change.sql) {
+            await foreignKeys?.before(sql);
             await session.run(sql);
             applied.push(sql);
           }
@@ -54,7 +57,7 @@ export function syncConnection(
           });
         }
       }
-      await checkForeignKeys?.();
+      await foreignKeys?.check();
       return changes;
     }),
   );

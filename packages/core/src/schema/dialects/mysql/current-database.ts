@@ -8,8 +8,3 @@ export function noDatabase({ connection }: SchemaSession, table: string): Schema
     `The URL of the connection ${quote(connection.name)} names no database to hold ${quote(table)}. End it with one, as in mysql://localhost/shop.`,
   );
 }
-
-export async function checkDefaultSchema(session: SchemaSession, table: string): Promise<void> {
-  const [{ current }] = await session.run<{ current: string | null }>('select database() as current');
-  if (current === null) throw noDatabase(session, table);
-}

@@ -4,9 +4,9 @@ import { splitType } from '../../ddl/syntax';
 import { columnsOf, type Snapshot, type Table, type TableIndex, tableLabel } from '../../model/table';
 import { writeInPlace } from '../../ddl/write-in-place';
 import { comparisons } from './comparisons';
-import { checkDefaultSchema } from './current-database';
 import { introspect } from './introspect';
 import { locks } from './locks';
+import { migrations } from './migrations';
 import { rulesOf } from './rules';
 import { statements } from './statements';
 import { syntax } from './syntax';
@@ -16,8 +16,6 @@ import { writeChecked } from './write-checked';
 // An index holds 3,072 bytes, and a character takes up to four.
 const LONGEST_INDEXED = 768;
 const DEFAULT_PREFIX = 191;
-const HAS_TABLE =
-  'select 1 from information_schema.tables where table_schema = database() and table_name = ?';
 
 /** Comments are kept in three-byte UTF-8. */
 const storable = (comment: string | undefined): string | undefined =>
@@ -89,12 +87,11 @@ export const mysqlSchema: SchemaDialect = {
   types,
   comparisons,
   locks,
+  migrations,
   transactionalDdl: false,
   caseSensitiveColumns: false,
   foreignKeysBlockChanges: true,
   integerKeysCount: false,
-  hasTableSql: HAS_TABLE,
-  checkDefaultSchema,
   introspect,
   rulesOf,
   adapt,

@@ -5,12 +5,11 @@ import { type Table, withoutStorageOptions } from '../../model/table';
 import { comparisons } from './comparisons';
 import { introspect } from './introspect';
 import { locks } from './locks';
+import { migrations } from './migrations';
 import { rulesOf } from './rules';
 import { syntax } from './syntax';
 import { types } from './types';
 import { writeSteps } from './write-steps';
-
-const HAS_TABLE = "select 1 from sqlite_master where type = 'table' and name = ? collate nocase";
 
 function checkNoSchema({ schema, name }: Table): void {
   if (schema === undefined) return;
@@ -24,11 +23,11 @@ export const sqliteSchema: SchemaDialect = {
   types,
   comparisons,
   locks,
+  migrations,
   transactionalDdl: true,
   caseSensitiveColumns: false,
   foreignKeysBlockChanges: false,
   integerKeysCount: true,
-  hasTableSql: HAS_TABLE,
   introspect,
   rulesOf,
   adapt(table) {

@@ -1,7 +1,8 @@
-import { LockUnavailableError, SchemaError } from '../../../errors';
+import { LockUnavailableError } from '../../../errors';
 import { type LockRequest, waitForLock, withSpareSession } from '../../locking';
 import type { Locks } from '../schema-dialect';
 import type { SchemaSession } from '../../session';
+import { BrokenLinks } from './broken-links';
 import { syntax } from './syntax';
 
 function waitUntilFree(request: LockRequest, lock: () => Promise<unknown>): Promise<void> {
@@ -54,36 +55,8 @@ async function besideLockFile<Result>(
   });
 }
 
-/** A table whose key points at no unique key cannot be checked, which counts as one broken link. */
-async function countBroken(session: SchemaSession): Promise<Map<string, number>> {
-  const counts = new Map<string, number>();
-  for (const { name } of await session.run<{ name: string }>(
-    "select name from sqlite_master where type = 'table' and sql like '%references%'",
-  )) {
-    const rows = await session.attempt<{ broken: number }>(
-      `select count(*) as broken from pragma_foreign_key_check(${syntax.text(name)})`,
-    );
-    counts.set(name, rows?.[0].broken ?? 1);
-  }
-  return counts;
-}
-
 export const locks: Locks = {
   exclusively: (session, request, work) =>
     (request.transaction ? inTransaction : besideLockFile)(session, request, work),
-  async watchForeignKeys(session) {
-    // Links that were broken already are not this change's doing.
-    const before = await countBroken(session);
-    const total = (counts: Map<string, number>): number =>
-      [...counts.values()].reduce((sum, count) => sum + count, 0);
-    return async () => {
-      const after = await countBroken(session);
-      const renamed = (name: string): boolean => !before.has(name) && total(after) <= total(before);
-      const worse = [...after].filter(([name, count]) => count > (before.get(name) ?? 0) && !renamed(name));
-      if (worse.length === 0) return;
-      throw new SchemaError(
-        `The change would leave rows of ${worse.map(([name]) => name).join(', ')} pointing at rows that do not exist, and was rolled back. Correct or delete those rows first.`,
-      );
-    };
-  },
+  watchForeignKeys: (session) => new BrokenLinks(session),
 };

@@ -10,7 +10,7 @@ export interface Token {
 const LEXEME =
   /(\s+|--[^\n]*|\/\*[^]*?(?:\*\/|$))|x?'[^']*(?:''[^']*)*'|"[^"]*(?:""[^"]*)*"|`[^`]*(?:``[^`]*)*`|\[[^\]]*\]|[\w$\u0080-\uffff]+|[^]/gi;
 
-function lexemes(sql: string): Token[] {
+export function lexemes(sql: string): Token[] {
   return [...sql.matchAll(LEXEME)]
     .filter(([, blank]) => blank === undefined)
     .map(({ 0: text, index }) => ({ text, start: index, end: index + text.length }));
