@@ -12,7 +12,7 @@ import {
 } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { delimiter, isAbsolute, join } from 'node:path';
 import { promisify } from 'node:util';
 import { until } from './waiting';
 
@@ -23,6 +23,7 @@ const POSTGRES = '/usr/lib/postgresql';
 const user = process.getuid?.() === 0 ? { uid: NOBODY, gid: NOBODY } : undefined;
 
 export function locate(name: string): string {
+  if (isAbsolute(name)) return name;
   const versions = existsSync(POSTGRES) ? readdirSync(POSTGRES).sort((a, b) => Number(b) - Number(a)) : [];
   const found = [
     ...versions.map((version) => join(POSTGRES, version, 'bin')),
@@ -32,7 +33,7 @@ export function locate(name: string): string {
   ]
     .map((directory) => join(directory, name))
     .find((path) => existsSync(path));
-  if (!found) throw new Error(`The cluster tests need ${name}. Install it with .ci/cluster-packages.`);
+  if (!found) throw new Error(`The cluster tests need ${name}. Install it with .ci/system-packages.`);
   return found;
 }
 

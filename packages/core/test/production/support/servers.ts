@@ -1,5 +1,8 @@
+import { execFile } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { type ConnectOptions, Holloway } from '@holloway/core';
 import { mappers } from './bank';
 import { type Daemon, freePort, locate, Yard } from './daemon';
@@ -10,7 +13,7 @@ export interface OwnServer {
   readonly port: number;
   /** The signal for an orderly shutdown that does not wait for clients. */
   readonly shutdown: NodeJS.Signals;
-  /** A directory on PostgreSQL, a file on MariaDB. */
+  /** A directory on PostgreSQL, a file on MariaDB and MySQL. */
   readonly socket: string;
   url(database?: string, port?: number): string;
 }
@@ -128,8 +131,9 @@ function installMariadb(yard: Yard, data: string): Promise<void> {
   );
 }
 
-async function runMariadb(
+async function runMysqlFamily(
   yard: Yard,
+  program: string,
   data: string,
   settings: readonly string[],
   ready = 'select 1',
@@ -138,18 +142,12 @@ async function runMariadb(
   const socket = `${data}.sock`;
   const url = (database = 'mysql', at = port) => `mysql://root@127.0.0.1:${at}/${database}`;
   const daemon = yard.daemon({
-    program: 'mariadbd',
+    program,
     args: [
       ...['--no-defaults', `--datadir=${data}`, `--tmpdir=${yard.path()}`, `--socket=${socket}`],
-      ...[
-        '--bind-address=127.0.0.1',
-        `--port=${port}`,
-        '--skip-name-resolve',
-        '--character-set-server=utf8mb4',
-      ],
+      ...['--bind-address=127.0.0.1', `--port=${port}`, '--character-set-server=utf8mb4'],
       // The tests drop more connections than the server would put up with from one host.
       '--max-connect-errors=1000000',
-      ...SMALL_INNODB,
       ...settings,
     ],
     probe: () => runOn(url(), ready),
@@ -157,6 +155,42 @@ async function runMariadb(
   });
   await daemon.start();
   return { daemon, port, url, shutdown: 'SIGTERM', socket };
+}
+
+function runMariadb(
+  yard: Yard,
+  data: string,
+  settings: readonly string[],
+  ready?: string,
+): Promise<OwnServer> {
+  return runMysqlFamily(yard, 'mariadbd', data, ['--skip-name-resolve', ...SMALL_INNODB, ...settings], ready);
+}
+
+/** Oracle's MySQL 8.4, which is installed on first use. */
+export async function startMysql(
+  yard: Yard,
+  settings: readonly string[] = [],
+  name = 'mysql',
+): Promise<OwnServer> {
+  const script = join(__dirname, '../../../../../scripts/server-program.mjs');
+  const mysqld = (await promisify(execFile)(process.execPath, [script, 'mysql-8.4', 'mysqld'])).stdout.trim();
+  const data = yard.path(name);
+  const small = [
+    '--innodb-redo-log-capacity=16M',
+    '--innodb-buffer-pool-size=32M',
+    '--innodb-flush-log-at-trx-commit=2',
+  ];
+  await yard.run(mysqld, '--no-defaults', '--initialize-insecure', `--datadir=${data}`, ...small);
+  return runMysqlFamily(yard, mysqld, data, [
+    ...[
+      '--collation-server=utf8mb4_0900_ai_ci',
+      '--mysqlx=OFF',
+      '--skip-log-bin',
+      '--performance-schema=OFF',
+    ],
+    ...small,
+    ...settings,
+  ]);
 }
 
 export async function startMariadb(yard: Yard, settings: readonly string[] = []): Promise<OwnServer> {
