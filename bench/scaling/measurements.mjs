@@ -2,6 +2,7 @@ import { createDatabase } from '../database.mjs';
 import { generate } from '../dataset.mjs';
 import { table } from '../report.mjs';
 import { growth } from './growth.mjs';
+import { jsonReads } from './json-reads.mjs';
 import { startUp, typeCheck } from './large-model.mjs';
 import { probe } from './run-probe.mjs';
 
@@ -49,4 +50,12 @@ function shapes() {
   );
 }
 
-export const SCALING = { growth, memory, streaming, shapes, startup: startUp, types: typeCheck };
+export const SCALING = {
+  growth,
+  memory,
+  streaming,
+  json: jsonReads,
+  shapes,
+  startup: startUp,
+  types: typeCheck,
+};
