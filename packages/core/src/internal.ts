@@ -4,7 +4,13 @@ export { CONNECTION_OPTIONS } from './adapter/config/connection-options';
 export { databaseFileOf } from './adapter/config/endpoints';
 export { DEFAULT_CONNECTION } from './definition/build-definition';
 export { isThunk } from './definition/check-shapes';
-export { DEFINITION_PROVIDER, definitionOf, isDefinition } from './definition/define-mapper';
+export {
+  classBehind,
+  DEFINITION_PROVIDER,
+  definitionOf,
+  isDefinition,
+  notMapped,
+} from './definition/define-mapper';
 export type { FullDefinition } from './definition/mapper-definition';
 export { defaultNaming } from './definition/naming';
 export { refusal } from './definition/refusal';

@@ -37,3 +37,6 @@ export interface Behavior<Entity extends object = Untyped> {
   /** Every update and delete checks this field, and every update raises it. */
   readonly versionField?: string;
 }
+
+/** Gives the field of a class that serves for a default name such as `createdAt`. */
+export type FieldFinder = (defaultName: string) => string;

@@ -1,6 +1,6 @@
 import { DefinitionError } from '../errors';
 import { checkOptions } from '../support/check-options';
-import type { Behavior, Stamp } from './behavior';
+import type { Behavior, FieldFinder, Stamp } from './behavior';
 
 export interface BlameableOptions {
   /** Another name for that field, or `false` to go without it. */
@@ -8,6 +8,8 @@ export interface BlameableOptions {
   /** Another name for that field, or `false` to go without it. */
   readonly updatedBy?: string | false;
 }
+
+const builders = new WeakMap<Behavior, (find: FieldFinder) => Behavior>();
 
 /**
  * Records who inserted a row in `createdBy`, and who last changed it in `updatedBy`. Both are nullable
@@ -23,7 +25,19 @@ export function blameable(currentUser: () => unknown, options: BlameableOptions 
   if (typeof currentUser !== 'function')
     throw new DefinitionError('blameable takes a function that returns the user.');
   checkOptions('blameable', options, ['createdBy', 'updatedBy'], DefinitionError);
-  const { createdBy = 'createdBy', updatedBy = 'updatedBy' } = options;
+  const behavior = build(currentUser, options, (name) => name);
+  builders.set(behavior, (find) => build(currentUser, options, find));
+  return behavior;
+}
+
+/** `blameable` is called before its class is known, so it is built again for one that names its fields otherwise. */
+export function fitBlameable(behavior: Behavior, find: FieldFinder): Behavior {
+  const fits = Object.keys(behavior.fields ?? {}).every((name) => find(name) === name);
+  return (fits ? undefined : builders.get(behavior)?.(find)) ?? behavior;
+}
+
+function build(currentUser: () => unknown, options: BlameableOptions, find: FieldFinder): Behavior {
+  const { createdBy = find('createdBy'), updatedBy = find('updatedBy') } = options;
   const blame =
     (field: string): Stamp =>
     (mapper) => {

@@ -1,4 +1,4 @@
-import type { Behavior } from './behavior';
+import type { Behavior, FieldFinder } from './behavior';
 
 export interface SoftDeleteOptions {
   /** By default `deletedAt`. */
@@ -7,6 +7,7 @@ export interface SoftDeleteOptions {
   readonly type?: 'dateTimeTz' | 'dateTime' | 'unixTime';
 }
 
-export function softDeletes({ field = 'deletedAt', type = 'dateTimeTz' }: SoftDeleteOptions = {}): Behavior {
+export function softDeletes(find: FieldFinder, options: SoftDeleteOptions = {}): Behavior {
+  const { field = find('deletedAt'), type = 'dateTimeTz' } = options;
   return { fields: { [field]: { type, nullable: true } }, deletedAtField: field };
 }

@@ -1,4 +1,4 @@
-import type { Behavior, Stamp } from './behavior';
+import type { Behavior, FieldFinder, Stamp } from './behavior';
 
 export interface TimestampOptions {
   /** Another name for that field, or `false` to go without it. */
@@ -9,11 +9,8 @@ export interface TimestampOptions {
   readonly type?: 'dateTimeTz' | 'dateTime' | 'unixTime';
 }
 
-export function timestamps({
-  createdAt = 'createdAt',
-  updatedAt = 'updatedAt',
-  type = 'dateTimeTz',
-}: TimestampOptions = {}): Behavior {
+export function timestamps(find: FieldFinder, options: TimestampOptions = {}): Behavior {
+  const { createdAt = find('createdAt'), updatedAt = find('updatedAt'), type = 'dateTimeTz' } = options;
   const names = [createdAt, updatedAt].filter((name) => name !== false);
   const now =
     (fields: string[]): Stamp =>

@@ -1,5 +1,5 @@
 import type { Behavior } from './behavior';
 
-export function version(field = 'version'): Behavior {
+export function version(field: string): Behavior {
   return { fields: { [field]: { type: 'integer', default: 1 } }, versionField: field };
 }

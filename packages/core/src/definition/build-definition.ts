@@ -9,7 +9,7 @@ import { defineRelation } from './define-relation';
 import { FieldSet } from './field-set';
 import type { FullDefinition, RelationDefinition } from './mapper-definition';
 import type { DefineMapperOptions } from './mapper-options';
-import { completeNaming, type NamingStrategy } from './naming';
+import { completeNaming, fieldByConvention, type NamingStrategy } from './naming';
 import { checkPrimaryKey, sequenceOf } from './primary-key';
 
 export const DEFAULT_CONNECTION = 'default';
@@ -28,10 +28,15 @@ export function buildDefinition(
   const readOnly = parent?.readOnly ?? options.readOnly === true;
   const discriminator = parent?.discriminator ?? options.discriminator;
 
-  const behaviors = defineBehaviors(name, options, parent);
-  checkScopeNames(name, [...behaviors, options]);
   const fieldSet = new FieldSet(name, naming, parent);
   fieldSet.declare(options.fields);
+  const behaviors = defineBehaviors(
+    name,
+    options,
+    parent,
+    (property) => fieldByConvention(fieldSet.fields, naming, property) ?? property,
+  );
+  checkScopeNames(name, [...behaviors, options]);
   if (discriminator !== undefined) fieldSet.addMissing({ [discriminator]: 'string' });
   for (const behavior of behaviors) fieldSet.addMissing(behavior.fields);
   const { fields, embedded } = fieldSet;

@@ -1,4 +1,5 @@
-import type { Behavior } from '../behaviors/behavior';
+import type { Behavior, FieldFinder } from '../behaviors/behavior';
+import { fitBlameable } from '../behaviors/blameable';
 import { softDeletes } from '../behaviors/soft-deletes';
 import { timestamps } from '../behaviors/timestamps';
 import { version } from '../behaviors/version';
@@ -27,6 +28,7 @@ export function defineBehaviors(
   owner: string,
   options: MapperOptions,
   parent: FullDefinition | undefined,
+  find: FieldFinder,
 ): Behavior[] {
   const settings = <Options>(name: string, value: true | Options, known: string[]): Options | undefined => {
     if (value === true) return undefined;
@@ -45,12 +47,12 @@ export function defineBehaviors(
   const behaviors: Behavior[] = [];
   if (options.timestamps) {
     behaviors.push(
-      timestamps(settings('timestamps', options.timestamps, ['createdAt', 'updatedAt', 'type'])),
+      timestamps(find, settings('timestamps', options.timestamps, ['createdAt', 'updatedAt', 'type'])),
     );
   }
   if (options.softDeletes)
-    behaviors.push(softDeletes(settings('softDeletes', options.softDeletes, ['field', 'type'])));
-  if (options.version) behaviors.push(version(options.version === true ? undefined : options.version));
+    behaviors.push(softDeletes(find, settings('softDeletes', options.softDeletes, ['field', 'type'])));
+  if (options.version) behaviors.push(version(options.version === true ? find('version') : options.version));
   for (const behavior of options.behaviors ?? []) {
     // An instance of a class may have state of its own.
     const state =
@@ -67,7 +69,7 @@ export function defineBehaviors(
         `${owner} shares the table of ${parent.name}, so a behaviour with soft deletes or a version belongs on the root class.`,
       );
     }
-    behaviors.push(behavior);
+    behaviors.push(fitBlameable(behavior, find));
   }
   return behaviors;
 }

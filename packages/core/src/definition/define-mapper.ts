@@ -50,8 +50,25 @@ export function isMapped(entity: Class): boolean {
 }
 
 export function definitionOf(entity: Class): FullDefinition | undefined {
-  if (!Object.hasOwn(entity, DEFINITION_PROVIDER)) return latestByClass.get(entity);
-  return (entity as unknown as Record<symbol, () => FullDefinition>)[DEFINITION_PROVIDER]();
+  const owner = isMapped(entity) ? entity : classBehind(entity);
+  if (!Object.hasOwn(owner, DEFINITION_PROVIDER)) return latestByClass.get(owner);
+  return (owner as unknown as Record<symbol, () => FullDefinition>)[DEFINITION_PROVIDER]();
+}
+
+/** The class itself, where a decorator has put a proxy or a function with the same prototype in its place. */
+export function classBehind(entity: Class): Class {
+  const original = (entity.prototype as { constructor?: Class } | undefined)?.constructor;
+  return original && original.prototype === entity.prototype ? original : entity;
+}
+
+/** Why a class has no definition, and what to do about it. */
+export function notMapped(entity: Class): string {
+  const parent = Object.getPrototypeOf(entity) as Class | null;
+  const order =
+    parent?.prototype && isMapped(parent)
+      ? ` If it is a subclass that a decorator of ${parent.name} returned, put @Mapper() above that decorator.`
+      : '';
+  return `${entity.name || 'An anonymous class'} is not mapped. Put @Mapper() on it, or map it with defineMapper.${order}`;
 }
 
 /** The same mapping with the names that a registry's strategy gives. */

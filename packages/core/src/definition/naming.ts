@@ -47,6 +47,31 @@ export function foreignKeyFor(table: string, key: string): string {
   return keyProperty(camelCase(singular), key);
 }
 
+/** The same after a class's name: `Cookie` and `id` give `cookieId`. */
+export function foreignKeyForClass(className: string, key: string): string {
+  return keyProperty(camelCase(className), key);
+}
+
+/** Whether the table has the default name of a class whose own name is singular, as `Canvas` is and `Users` is not. */
+export function isPluralOf(className: string, table: string): boolean {
+  const word = snakeCase(className);
+  return (
+    snakeCase(table) === defaultNaming.table(className) && (snakeCase(table) !== word || /[aiu]s$/.test(word))
+  );
+}
+
+/** The field with a conventional name such as `createdAt`, or else the one whose column has that name. */
+export function fieldByConvention(
+  fields: Readonly<Record<string, { readonly name: string; readonly column: string }>>,
+  naming: Required<NamingStrategy>,
+  property: string,
+): string | undefined {
+  if (Object.hasOwn(fields, property)) return property;
+  const own = Object.values(fields).filter(({ name }) => !name.includes('.'));
+  return own.find(({ column }) => column.toLowerCase() === String(naming.column(property)).toLowerCase())
+    ?.name;
+}
+
 /** `author` and `id` give `authorId`. */
 export function keyProperty(owner: string, key: string): string {
   const suffix = camelCase(key.replaceAll('.', '_'));

@@ -1,11 +1,12 @@
 import type { Connection } from '../adapter/connection';
 import { isThunk } from '../definition/check-shapes';
-import { definitionOf, isDefinition, renamed } from '../definition/define-mapper';
+import { definitionOf, isDefinition, notMapped, renamed } from '../definition/define-mapper';
 import type { FullDefinition } from '../definition/mapper-definition';
 import type { NamingStrategy } from '../definition/naming';
 import type { Target } from '../definition/relation-options';
 import { DefinitionError } from '../errors';
 import { Model } from '../model/model';
+import { warnOfSharedPivots } from '../relations/kinds/belongs-to-many/check-pivots';
 import { resolveRelation } from '../relations/kinds/resolve-relation';
 import type { ModelSource } from '../relations/kinds/resolver';
 import { describe, quote, suggest } from '../support/messages';
@@ -15,7 +16,8 @@ import { type Class, groupBy } from '../support/objects';
 export class Catalog implements ModelSource {
   /** The pivot tables that have no entity, once for each relation that uses one. */
   readonly pivots: Model[] = [];
-  readonly #models = new Map<Class, Model>();
+  /** By prototype, which a class shares with a proxy or a function that a decorator put in its place. */
+  readonly #models = new Map<unknown, Model>();
   readonly #listed = new Map<Class, FullDefinition>();
 
   constructor(
@@ -34,6 +36,7 @@ export class Catalog implements ModelSource {
     for (const model of this.#models.values()) this.#resolveRelations(model, false);
     for (const model of this.#models.values()) this.#resolveRelations(model, true);
     this.#checkTables();
+    warnOfSharedPivots(this.models);
   }
 
   get models(): Model[] {
@@ -41,7 +44,7 @@ export class Catalog implements ModelSource {
   }
 
   find(entity: unknown): Model | undefined {
-    return this.#models.get(entity as Class);
+    return typeof entity === 'function' ? this.#models.get(entity.prototype) : undefined;
   }
 
   modelFor(target: Target, subject: string): Model {
@@ -61,12 +64,12 @@ export class Catalog implements ModelSource {
   #add(found: FullDefinition): Model {
     const source = this.#listed.get(found.entity) ?? found;
     const parent = source.parent && this.#add(source.parent);
-    const known = this.#models.get(source.entity);
+    const known = this.find(source.entity);
     if (known) return known;
     const definition = this.naming ? renamed(source, parent?.definition, this.naming) : source;
     if (definition.sequence) this.#connectionOf(definition, definition.sequence.connection);
     const model = new Model(definition, this.#connectionOf(definition, definition.connection), parent);
-    this.#models.set(source.entity, model);
+    this.#models.set(source.entity.prototype, model);
     for (const subclass of source.subclasses?.() ?? [])
       this.modelFor(() => subclass, `A subclass of ${source.name}`);
     return model;
@@ -125,7 +128,5 @@ export function toDefinition(source: unknown, subject: string): FullDefinition {
   }
   const definition = definitionOf(source as Class);
   if (definition) return definition;
-  throw new DefinitionError(
-    `${subject}: ${source.name} is not mapped. Put @Mapper() on it, or map it with defineMapper.`,
-  );
+  throw new DefinitionError(`${subject}: ${notMapped(source as Class)}`);
 }

@@ -1,5 +1,5 @@
 import { type Class, defineMapper, DefinitionError, type MapperDefinition } from '@holloway/core';
-import { definitionOf, describe } from '@holloway/core/internal';
+import { classBehind, definitionOf, describe, notMapped } from '@holloway/core/internal';
 import { descendantsOf, lineageOf } from '../metadata/store';
 import { compileFields } from './compile-fields';
 import { compileRelations } from './compile-relations';
@@ -16,22 +16,18 @@ const compiled = new WeakMap<Class, MapperDefinition>();
  * compile(User).table; // 'users'
  */
 export function compile<Entity extends object>(entity: Class<Entity>): MapperDefinition<Entity> {
-  const definition = compiled.get(entity) ?? define(entity);
-  compiled.set(entity, definition);
-  return definition as MapperDefinition<Entity>;
-}
-
-function define(entity: Class): MapperDefinition {
   if (typeof entity !== 'function' || !entity.prototype) {
     throw new DefinitionError(
       `compile takes a class, but got ${describe(entity)}. Is there a circular import?`,
     );
   }
-  if (!ownOptionsOf(entity)) {
-    throw new DefinitionError(
-      `${entity.name} is not mapped. Put @Mapper() on it, or map it with defineMapper.`,
-    );
-  }
+  const definition = compiled.get(classBehind(entity)) ?? define(entity);
+  compiled.set(classBehind(entity), definition);
+  return definition as MapperDefinition<Entity>;
+}
+
+function define(entity: Class): MapperDefinition {
+  if (!ownOptionsOf(entity)) throw new DefinitionError(notMapped(entity));
   const classes = contributorsTo(entity);
   const members = gatherMembers(classes);
   const options = gatherOptions(entity, classes);
@@ -58,6 +54,6 @@ function contributorsTo(entity: Class): Class[] {
 function sharesTable(descendant: Class, entity: Class): boolean {
   if (ownOptionsOf(descendant)?.discriminatorValue === undefined) return false;
   let parent = definitionOf(descendant)?.parent;
-  while (parent && parent.entity !== entity) parent = parent.parent;
+  while (parent && parent.entity.prototype !== entity.prototype) parent = parent.parent;
   return parent !== undefined;
 }

@@ -14,7 +14,8 @@ type MapperOf<Instance extends object> = Instance extends {
   ? Instance
   : EntityMapper<Instance>;
 
-const tokens = new WeakMap<Class, MapperToken<object>>();
+/** By prototype, which a class shares with a proxy that a decorator made of it. */
+const tokens = new WeakMap<object, MapperToken<object>>();
 
 /**
  * The token under which a container holds an entity's mapper. An entity, its definition and its mapper class
@@ -27,8 +28,8 @@ export function mapperToken<Instance extends object>(
   source: Class<Instance> | MapperDefinition<Instance>,
 ): MapperToken<MapperOf<Instance>> {
   const entity = entityOf(source, 'mapperToken');
-  let token = tokens.get(entity);
-  if (!token) tokens.set(entity, (token = createToken(entity.name)));
+  let token = tokens.get(entity.prototype);
+  if (!token) tokens.set(entity.prototype, (token = createToken(entity.name)));
   return token as MapperToken<MapperOf<Instance>>;
 }
 

@@ -1,5 +1,6 @@
 import 'reflect-metadata';
 import type { Class } from '@holloway/core';
+import { classBehind } from '@holloway/core/internal';
 import type { MapperRecord, MemberRecord } from './records';
 
 // Without this symbol, which Node lacks, tsc gives standard decorators nowhere to record.
@@ -9,12 +10,17 @@ const MEMBERS = Symbol.for('holloway.members');
 const MAPPERS = Symbol.for('holloway.mappers');
 const DESCENDANTS = Symbol.for('holloway.descendants');
 
+/** A class and the proxy that a decorator made of it share their records. */
+function keyOf(holder: object): object {
+  return typeof holder === 'function' ? classBehind(holder as Class) : holder;
+}
+
 function listAt<Item>(key: symbol, holder: object): readonly Item[] {
-  return (Reflect.getOwnMetadata(key, holder) as Item[] | undefined) ?? [];
+  return (Reflect.getOwnMetadata(key, keyOf(holder)) as Item[] | undefined) ?? [];
 }
 
 function append(key: symbol, holder: object, item: unknown): void {
-  Reflect.defineMetadata(key, [...listAt(key, holder), item], holder);
+  Reflect.defineMetadata(key, [...listAt(key, holder), item], keyOf(holder));
 }
 
 /** `holder` is the class, or the metadata object that stands for it while standard decorators run. */

@@ -1,5 +1,4 @@
 import type { FullDefinition, RelationDefinition } from '../../definition/mapper-definition';
-import { foreignKeyFor } from '../../definition/naming';
 import type { KeyOption, Target } from '../../definition/relation-options';
 import { DefinitionError } from '../../errors';
 import type { ValueKind } from '../../fields/codec';
@@ -57,15 +56,6 @@ export class Resolver {
     if (names !== undefined) return this.columns(model, option, names);
     if (model.primaryKey.length === 0) this.refuse(`${model.name} has no primary key. Set \`${option}\`.`);
     return model.primaryKey;
-  }
-
-  /** The properties that point at `key` by convention. A part of a composite key may also keep its own name. */
-  conventionalKey(holder: Model, referenced: Model, key: readonly Column[]): string[] {
-    return key.map(({ name }) => {
-      const conventional = foreignKeyFor(referenced.table.name, name);
-      const keepsName = name !== 'id' && holder.root !== referenced.root && !holder.findColumn(conventional);
-      return keepsName && holder.findColumn(name) ? name : conventional;
-    });
   }
 
   /** A value that the relation itself puts in a column. */

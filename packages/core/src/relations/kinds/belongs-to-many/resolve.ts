@@ -8,10 +8,13 @@ import type { FixedValue, Link } from '../../../model/relation';
 import { pivotOperand } from '../../../query/plan/plan';
 import { quote } from '../../../support/messages';
 import { toList } from '../../../support/objects';
+import { warn } from '../../../support/warn';
+import { conventionalKey, isMisspelt } from '../conventions';
 import type { Declared, Resolver } from '../resolver';
 import { belongsToMany } from './kind';
 
 type Options = Declared<'belongsToMany'>;
+type PivotKeyOption = 'foreignPivotKey' | 'relatedPivotKey';
 
 interface PivotKeys {
   readonly model: Model;
@@ -80,8 +83,8 @@ function mappedPivot(
   const model = resolver.target(options.through as NonNullable<Options['through']>);
   return {
     model,
-    ownerKey: options.foreignPivotKey ?? resolver.conventionalKey(model, resolver.owner, ownerColumns),
-    targetKey: options.relatedPivotKey ?? resolver.conventionalKey(model, target, targetColumns),
+    ownerKey: options.foreignPivotKey ?? conventionalKey(model, resolver.owner, ownerColumns),
+    targetKey: options.relatedPivotKey ?? conventionalKey(model, target, targetColumns),
   };
 }
 
@@ -96,8 +99,8 @@ function plainPivot(
   const { owner } = resolver;
   const { naming, schema, connection, manageSchema } = owner.definition;
   const fields: Record<string, FieldDeclaration> = {};
-  const addKey = (model: Model, key: readonly Column[], given: KeyOption | undefined): string[] => {
-    const columns = given ?? key.map(({ name }) => naming.column(foreignKeyFor(model.table.name, name)));
+  const addKey = (model: Model, key: readonly Column[], option: PivotKeyOption): string[] => {
+    const columns = options[option] ?? defaultColumns(resolver, model, key, option);
     return toList(columns).map((column, index) => {
       const { type, length, fixed, precision, scale, unsigned, timezone, as, values, columnType } = (
         key[index] ?? key[0]
@@ -120,8 +123,8 @@ function plainPivot(
       return name;
     });
   };
-  const ownerKey = addKey(owner, ownerColumns, options.foreignPivotKey);
-  const targetKey = addKey(target, targetColumns, options.relatedPivotKey);
+  const ownerKey = addKey(owner, ownerColumns, 'foreignPivotKey');
+  const targetKey = addKey(target, targetColumns, 'relatedPivotKey');
   const repeated = Object.keys(options.pivot ?? {}).find((name) => Object.hasOwn(fields, name));
   if (repeated) resolver.refuse(`${quote(repeated)} is a key of its pivot. Remove it from \`pivot\`.`);
   const table = pivotTableOf(options, owner, target);
@@ -133,6 +136,24 @@ function plainPivot(
     undefined,
   );
   return { model: resolver.models.pivotModel(definition), ownerKey, targetKey };
+}
+
+/** A misspelt name stays, because existing tables have it. */
+function defaultColumns(
+  resolver: Resolver,
+  model: Model,
+  key: readonly Column[],
+  option: PivotKeyOption,
+): string[] {
+  const { naming } = resolver.owner.definition;
+  const columns = key.map(({ name }) => naming.column(foreignKeyFor(model.table.name, name)));
+  if (isMisspelt(model, key[0])) {
+    warn(
+      'HOLLOWAY_MISSPELT_PIVOT_KEY',
+      `${resolver.subject}: the pivot's key to ${model.name} is called ${columns.map(quote).join(', ')}, after a wrong singular of ${quote(model.table.name)}. Set \`${option}\`: to that name if the table already has it, or else to the one that you want.`,
+    );
+  }
+  return columns;
 }
 
 function pivotTableOf({ table }: Options, owner: Model, target: Model): string {

@@ -1,17 +1,21 @@
+import type { Model } from '../../../model/model';
 import type { Link } from '../../../model/relation';
+import { conventionalField } from '../conventions';
 import type { Declared, Resolver } from '../resolver';
 import { morphTo } from './kind';
 
-export function morphKeys({
-  name,
-  foreignKey,
-  typeKey,
-}: Declared<'morphTo'>): Required<Pick<Declared<'morphTo'>, 'foreignKey' | 'typeKey'>> {
-  return { foreignKey: foreignKey ?? `${name}Id`, typeKey: typeKey ?? `${name}Type` };
+export function morphKeys(
+  holder: Model,
+  { name, foreignKey, typeKey }: Declared<'morphTo'>,
+): Required<Pick<Declared<'morphTo'>, 'foreignKey' | 'typeKey'>> {
+  return {
+    foreignKey: foreignKey ?? conventionalField(holder, `${name}Id`),
+    typeKey: typeKey ?? conventionalField(holder, `${name}Type`),
+  };
 }
 
 export function resolveMorphTo(resolver: Resolver, options: Declared<'morphTo'>): Link[] {
-  const { foreignKey, typeKey } = morphKeys(options);
+  const { foreignKey, typeKey } = morphKeys(resolver.owner, options);
   const ownerColumns = resolver.columns(resolver.owner, 'foreignKey', foreignKey);
   const [column] = resolver.columns(resolver.owner, 'typeKey', typeKey);
   if (column.kind !== 'text' && column.kind !== 'enum')

@@ -1,5 +1,6 @@
 import { keyProperty } from '../../../definition/naming';
 import type { Link } from '../../../model/relation';
+import { conventionalField, conventionalKey, keyNamedAfterTable } from '../conventions';
 import type { Declared, Resolver } from '../resolver';
 import { belongsTo } from './kind';
 
@@ -11,8 +12,13 @@ export function resolveBelongsTo(resolver: Resolver, options: Declared<'belongsT
     targetColumns.length === 1
       ? [`${options.name}Id`]
       : targetColumns.map(({ name }) => keyProperty(options.name, name));
-  const byTable = resolver.conventionalKey(owner, target, targetColumns);
-  const declared = [byRelation, byTable].find((names) => names.every((name) => owner.findColumn(name)));
+  const byColumn = byRelation.map((property) => conventionalField(owner, property));
+  const declared = [
+    byRelation,
+    keyNamedAfterTable(owner, target, targetColumns),
+    byColumn.every((name, index) => owner.findColumn(name) === targetColumns[index]) ? byRelation : byColumn,
+    conventionalKey(owner, target, targetColumns),
+  ].find((names) => names.every((name) => owner.findColumn(name)));
   const ownerColumns = resolver.columns(owner, 'foreignKey', options.foreignKey ?? declared ?? byRelation);
   resolver.checkPairs(ownerColumns, targetColumns);
   const required = ownerColumns.find((column) => !column.nullable);

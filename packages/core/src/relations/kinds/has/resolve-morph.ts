@@ -55,7 +55,7 @@ function fromInverse(
         `${target.name}.${relation.name} lists ${below.model.name} apart from ${owner.name}, so this relation would miss its rows. List only ${owner.name} there, which covers its subclasses.`,
       );
     }
-    return own.map(({ type }) => ({ ...morphKeys(relation), type }));
+    return own.map(({ type }) => ({ ...morphKeys(target, relation), type }));
   });
   if (inverse !== undefined && candidates.length === 0) {
     resolver.refuse(

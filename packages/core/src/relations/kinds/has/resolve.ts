@@ -1,4 +1,5 @@
 import type { Link } from '../../../model/relation';
+import { conventionalKey } from '../conventions';
 import type { Declared, Resolver } from '../resolver';
 import { has } from './kind';
 
@@ -6,7 +7,7 @@ export function resolveHas(resolver: Resolver, options: Declared<'hasOne' | 'has
   const { owner } = resolver;
   const target = resolver.target(options.target);
   const ownerColumns = resolver.referenced(owner, 'localKey', options.localKey);
-  const foreignKey = options.foreignKey ?? resolver.conventionalKey(target, owner, ownerColumns);
+  const foreignKey = options.foreignKey ?? conventionalKey(target, owner, ownerColumns);
   const targetColumns = resolver.columns(target, 'foreignKey', foreignKey);
   resolver.checkPairs(targetColumns, ownerColumns);
   return [
