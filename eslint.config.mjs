@@ -6,7 +6,7 @@ import typescript from 'typescript-eslint';
 import { coreLayers } from './scripts/lint/core-layers.mjs';
 
 export default defineConfig(
-  globalIgnores(['**/dist/', 'tarballs/', 'coverage/']),
+  globalIgnores(['**/dist/', 'tarballs/', 'coverage/', '.ci/frozen/', '**/released-database/*/']),
   js.configs.recommended,
   typescript.configs.recommended,
   {

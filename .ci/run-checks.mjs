@@ -11,6 +11,7 @@ const checks = [
   'node .ci/checks/install.mjs git',
   'node .ci/checks/install.mjs tarballs',
   'node .ci/checks/published-types.mjs',
+  'node .ci/checks/frozen.mjs',
   'node .ci/checks/doc-snippets.mjs',
   'node .ci/checks/doc-examples.mjs',
   'node .ci/checks/packaging.mjs',
