@@ -3,7 +3,7 @@ export { sql } from 'kysely';
 export { Holloway, type ConnectOptions } from './holloway';
 export { EntityMapper } from './entity-mapper';
 export type { Container, MapperSource } from './mapper-set';
-export type { ConnectionOptions, PoolOptions } from './adapter/config/connection-options';
+export type { ConnectionOptions, LogOptions, PoolOptions } from './adapter/config/connection-options';
 export type { IsolationLevel } from './adapter/dialects/dialect';
 export type { QueryEvent } from './adapter/observers';
 export type { TransactionOptions } from './adapter/transactions/run-transaction';

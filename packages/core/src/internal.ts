@@ -1,7 +1,8 @@
 // For Holloway's own packages. Nothing here is part of the public API, and no public declaration may mention it.
 export type { Connection } from './adapter/connection';
 export { CONNECTION_OPTIONS } from './adapter/config/connection-options';
-export { databaseFileOf } from './adapter/config/endpoints';
+export { databaseFileOf, systemOf } from './adapter/config/endpoints';
+export { parseServerUrl } from './adapter/config/server-url';
 export { DEFAULT_CONNECTION } from './definition/build-definition';
 export { isThunk } from './definition/check-shapes';
 export {

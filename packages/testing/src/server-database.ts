@@ -1,8 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { type ConnectionOptions, Holloway, sql } from '@holloway/core';
+import { systemOf } from '@holloway/core/internal';
 import type { TestDatabase } from './test-database';
 
-type Server = Pick<ConnectionOptions, 'url' | 'driverOptions'>;
+type Server = Pick<ConnectionOptions, 'url' | 'password' | 'driverOptions'>;
 
 interface ServerStatements {
   readonly create: (name: string) => string[];
@@ -24,7 +25,8 @@ const MYSQL: ServerStatements = {
 };
 
 export function isServerUrl(url: unknown): url is string {
-  return typeof url === 'string' && /^\s*(postgres|postgresql|mysql2?|mariadb):/i.test(url);
+  const system = systemOf(url);
+  return system !== undefined && system !== 'sqlite';
 }
 
 export function uniqueName(): string {
@@ -32,7 +34,7 @@ export function uniqueName(): string {
 }
 
 export async function createOnServer(server: Server, name: string): Promise<TestDatabase> {
-  const statements = /^\s*postgres/i.test(server.url) ? POSTGRES : MYSQL;
+  const statements = systemOf(server.url) === 'postgresql' ? POSTGRES : MYSQL;
   await run(server, statements.create(name));
   let dropping: Promise<void> | undefined;
   return {
@@ -51,8 +53,14 @@ export function withDatabase(url: string, name: string): string {
   return `${origin}/${name}${kept.length > 0 ? `?${kept.join('&')}` : ''}`;
 }
 
-async function run({ url, driverOptions }: Server, statements: readonly string[]): Promise<void> {
-  const admin = await Holloway.connect({ url, driverOptions, mappers: [], preparedStatements: false });
+async function run({ url, password, driverOptions }: Server, statements: readonly string[]): Promise<void> {
+  const admin = await Holloway.connect({
+    url,
+    password,
+    driverOptions,
+    mappers: [],
+    preparedStatements: false,
+  });
   try {
     for (const statement of statements) await sql.raw(statement).execute(admin.db);
   } finally {

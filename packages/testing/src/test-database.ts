@@ -2,6 +2,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { ConnectionOptions } from '@holloway/core';
+import { systemOf } from '@holloway/core/internal';
 import { createOnServer, uniqueName } from './server-database';
 
 /** An empty database that exists until it is dropped. */
@@ -28,11 +29,11 @@ export interface TestDatabase {
  * afterAll(() => database.drop());
  */
 export async function createTestDatabase(
-  options: Partial<Pick<ConnectionOptions, 'url' | 'driverOptions'>> = {},
+  options: Partial<Pick<ConnectionOptions, 'url' | 'password' | 'driverOptions'>> = {},
 ): Promise<TestDatabase> {
-  const { url, driverOptions } = options;
-  if (url === undefined || /^\s*(sqlite3?|file):/i.test(url)) return createFile();
-  return createOnServer({ url, driverOptions }, uniqueName());
+  const { url, password, driverOptions } = options;
+  if (url === undefined || systemOf(url) === 'sqlite') return createFile();
+  return createOnServer({ url, password, driverOptions }, uniqueName());
 }
 
 async function createFile(): Promise<TestDatabase> {

@@ -1,7 +1,14 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { type ConnectionOptions, type ConnectOptions, Holloway, type MapperDefinition } from '@holloway/core';
-import { databaseFileOf, DEFAULT_CONNECTION, suggest } from '@holloway/core/internal';
+import {
+  databaseFileOf,
+  DEFAULT_CONNECTION,
+  isPlainObject,
+  parseServerUrl,
+  suggest,
+  systemOf,
+} from '@holloway/core/internal';
 import type { Flags } from '../command-line/commands';
 import type { HollowayConfig } from '../config';
 import { CommandError } from '../errors';
@@ -39,8 +46,20 @@ export function connectionOptions(config: HollowayConfig, flags: Flags, name: st
         : `The connection ${JSON.stringify(name)} has no \`url\`. Is its environment variable set?`,
     );
   }
-  const { pool, preparedStatements, driverOptions } = given;
-  return { url, pool, preparedStatements, driverOptions };
+  const { pool, preparedStatements, driverOptions, sessionSql, log = config.log } = given;
+  const password = override && hasPassword(override) ? undefined : given.password;
+  return { url, password, sessionSql, log: toStandardError(log), pool, preparedStatements, driverOptions };
+}
+
+function hasPassword(url: string): boolean {
+  return (systemOf(url) ?? 'sqlite') !== 'sqlite' && parseServerUrl(url.trim()).password !== undefined;
+}
+
+/** Standard output is for results. */
+function toStandardError(log: ConnectionOptions['log']): ConnectionOptions['log'] {
+  if (log !== true && !isPlainObject(log)) return log;
+  const options = { ...(log !== true && log), print: note };
+  return options as ConnectionOptions['log'];
 }
 
 /** The SQLite file that connecting would create. */

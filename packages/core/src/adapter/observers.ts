@@ -2,6 +2,7 @@ import { tracingChannel } from 'node:diagnostics_channel';
 import { DefinitionError } from '../errors';
 import { isThenable } from '../support/objects';
 import { messageOf } from '../support/messages';
+import { warn } from '../support/warn';
 
 /** One statement that was sent, BEGIN and COMMIT included. */
 export interface QueryEvent {
@@ -52,14 +53,14 @@ export class QueryObservers {
 
   /** A faulty logger must not make a statement that ran look as if it failed. */
   notify(event: QueryEvent): void {
-    const warn = (error: unknown): void =>
-      process.emitWarning(`An onQuery listener threw: ${messageOf(error)}`);
+    const report = (error: unknown): void =>
+      warn('HOLLOWAY_LISTENER_FAILED', `An onQuery listener threw: ${messageOf(error)}`);
     for (const { listener } of this.#listeners) {
       try {
         const result = listener(event);
-        if (isThenable(result)) result.then(undefined, warn);
+        if (isThenable(result)) result.then(undefined, report);
       } catch (error) {
-        warn(error);
+        report(error);
       }
     }
   }

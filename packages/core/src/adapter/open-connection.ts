@@ -1,15 +1,18 @@
 import { DefinitionError } from '../errors';
 import { checkOptions } from '../support/check-options';
 import { describe, quote } from '../support/messages';
+import { isPlainObject } from '../support/objects';
 import { Connection } from './connection';
 import {
   CONNECTION_OPTIONS,
   type ConnectionOptions,
   DEFAULT_POOL,
+  type LogOptions,
   LONGEST_TIMEOUT_MS,
 } from './config/connection-options';
 import { endpointFactoryFor } from './config/endpoints';
 import { createKysely } from './kysely/kysely-driver';
+import { statementLogger } from './log';
 import type { QueryObservers } from './observers';
 import { Replicas } from './pool/replicas';
 import { Server } from './pool/server';
@@ -28,6 +31,7 @@ export async function openConnection(
     max: options.pool?.max ?? DEFAULT_POOL.max,
     acquireTimeoutMs: options.pool?.acquireTimeoutMs ?? DEFAULT_POOL.acquireTimeoutMs,
     idleTimeoutMs: options.pool?.idleTimeoutMs ?? DEFAULT_POOL.idleTimeoutMs,
+    maxLifetimeMs: options.pool?.maxLifetimeMs ?? DEFAULT_POOL.maxLifetimeMs,
   };
   const { statementTimeoutMs, replicaRetryMs = DEFAULT_REPLICA_RETRY_MS } = options;
   const endpoints = [options.url, ...(options.replicas ?? [])].map((url) =>
@@ -38,6 +42,7 @@ export async function openConnection(
       `The replicas of ${quote(name)} must be the same kind of database as its primary.`,
     );
   }
+  if (options.log) observers.add(statementLogger(name, options.log === true ? {} : options.log));
   const [primary, ...replicas] = endpoints.map(
     (endpoint, index) =>
       new Server(endpoint, { connection: name, replica: index > 0, pool, statementTimeoutMs, observers }),
@@ -61,6 +66,12 @@ function checkConnectionOptions(name: string, options: ConnectionOptions): void 
   checkOptions(`${subject}'s \`pool\``, options.pool ?? {}, Object.keys(DEFAULT_POOL), DefinitionError);
   if (!Array.isArray(options.replicas ?? []))
     throw new DefinitionError(`${subject}: \`replicas\` is a list of URLs.`);
+  const { password, sessionSql = [], log = false } = options;
+  if (password !== undefined && typeof password !== 'function')
+    throw new DefinitionError(`${subject}: \`password\` is a function that returns it, as in () => secret.`);
+  if (!Array.isArray(sessionSql) || !sessionSql.every((sql) => typeof sql === 'string' && sql.trim() !== ''))
+    throw new DefinitionError(`${subject}: \`sessionSql\` is a list of statements.`);
+  if (typeof log !== 'boolean') checkLogOptions(`${subject}'s \`log\``, log);
   const { pool, statementTimeoutMs, replicaRetryMs, preparedStatements, returning, driverOptions } = options;
   if (driverOptions !== undefined && typeof driverOptions !== 'object')
     throw new DefinitionError(`${subject}: \`driverOptions\` is an object.`);
@@ -75,4 +86,14 @@ function checkConnectionOptions(name: string, options: ConnectionOptions): void 
       );
     }
   }
+}
+
+function checkLogOptions(subject: string, log: LogOptions): void {
+  if (!isPlainObject(log as unknown))
+    throw new DefinitionError(`${subject} is true, false or { slowMs }, but got ${describe(log)}.`);
+  const { print, ...documented } = log;
+  checkOptions(subject, typeof print === 'function' ? documented : log, ['slowMs'], DefinitionError);
+  const { slowMs = 0 } = log;
+  if (!(typeof slowMs === 'number' && slowMs >= 0))
+    throw new DefinitionError(`${subject}: \`slowMs\` must be a number, 0 or more.`);
 }

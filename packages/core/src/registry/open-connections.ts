@@ -23,15 +23,9 @@ export async function openConnections(
   const connections = new Map<string, Connection>();
   try {
     for (const [name, options] of Object.entries({ [DEFAULT_CONNECTION]: main, ...named })) {
-      connections.set(
-        name,
-        await openConnection(
-          name,
-          typeof options === 'object' ? options : { url: options },
-          connections,
-          observers,
-        ),
-      );
+      const own = typeof options === 'object' ? options : { url: options };
+      const logged = main.log && own?.log === undefined ? { ...own, log: main.log } : own;
+      connections.set(name, await openConnection(name, logged, connections, observers));
     }
     return connections;
   } catch (error) {

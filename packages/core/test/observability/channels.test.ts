@@ -42,6 +42,24 @@ describeEachDatabase('diagnostics channels', (database) => {
     ]);
   });
 
+  test('a statement says which product, database, host and port it went to', async () => {
+    const url = await database.create();
+    const other = await database.connect({ url, mappers });
+    const [event] = await listen('holloway.query', () => other.getMapper(User).count());
+
+    const { hostname, port, pathname } = new URL(url);
+    expect(event).toMatchObject(
+      database.name === 'sqlite'
+        ? { product: 'sqlite', database: url.replace('sqlite:', '') }
+        : {
+            product: database.product === 'postgres' ? 'postgresql' : database.product,
+            database: pathname.slice(1),
+            host: hostname,
+            port: port ? Number(port) : expect.any(Number),
+          },
+    );
+  });
+
   test("a failure is published with Holloway's error", async () => {
     await orm.getMapper(User).store(new User('a@b'));
     const events = await listen('holloway.query', () =>

@@ -88,7 +88,15 @@ describeEachDatabase('the OpenTelemetry recipe of the docs', (database) => {
     expect(failed[0]).toMatchObject({
       name: 'INSERT',
       kind: SpanKind.CLIENT,
-      attributes: { 'error.type': 'UniqueViolationError' },
+      attributes: {
+        'error.type': 'UniqueViolationError',
+        'db.system.name': database.product === 'postgres' ? 'postgresql' : database.product,
+        'db.namespace': expect.any(String),
+        ...(database.serverUrl && {
+          'server.address': expect.any(String),
+          'server.port': expect.any(Number),
+        }),
+      },
     });
     expect(failed.at(-1)?.name).toBe('transaction');
     expect(JSON.stringify(spans.map((span) => [span.attributes, span.status, span.events]))).not.toContain(

@@ -55,6 +55,7 @@ describe.each(['postgresql', 'mariadb'])('a %s:// server that', (scheme) => {
 test.each([
   [undefined, /is undefined. Is its environment variable set/],
   ['', /must start with/],
+  ['"postgres://ada:hunter2@db/shop"', /is in quotes/],
   ['ada:hunter2@db/shop', /must start with/],
   ['oracle://ada:hunter2@db/shop', /must start with/],
   [`sqlite:${join(folder, 'missing', 'app.db')}`, /directory does not exist/],
@@ -72,6 +73,13 @@ test.each([
   [{ statementTimeoutMs: 2 ** 31 }, /`statementTimeoutMs` must be a whole number/],
   [{ preparedStatements: 'false' }, /`preparedStatements` is true or false/],
   [{ driverOptions: 'readonly' }, /`driverOptions` is an object/],
+  [{ pool: { maxLifetimeMs: 0 } }, /`maxLifetimeMs` must be a whole number/],
+  [{ password: 'hunter2' }, /`password` is a function/],
+  [{ sessionSql: 'select 1' }, /`sessionSql` is a list of statements/],
+  [{ sessionSql: [''] }, /`sessionSql` is a list of statements/],
+  [{ log: 'all' }, /`log` is true, false or \{ slowMs \}/],
+  [{ log: { slow: 5 } }, /no option "slow"/],
+  [{ log: { slowMs: '5' } }, /`slowMs` must be a number/],
   [{ replicas: 'sqlite::memory:' }, /`replicas` is a list/],
 ])('the options %j are refused', async (options, message) => {
   const failure = await refusalOf(options);

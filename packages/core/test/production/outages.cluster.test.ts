@@ -6,6 +6,7 @@ import {
   ReadOnlyError,
   sql,
 } from '@holloway/core';
+import { warningsOf } from '@test/warnings';
 import { Account } from './support/bank';
 import { children } from './support/child';
 import { balancesOf, expectWholePool, holding, rowsOf, sessionsOf } from './support/inspect';
@@ -202,6 +203,47 @@ describeEachOwnServer('outages', (kind, server) => {
 
     expect(await balancesOf(await connect(`${url}?sslmode=prefer`))).toEqual({ ada: 100 });
     await expect(connect(`${url}?sslmode=require`)).rejects.toThrow(/not support (SSL|secure)/);
+  });
+
+  test('sslmode=prefer does not go without the TLS that another setting asks for', async () => {
+    const url = `${server().url(database)}?sslmode=prefer`;
+    const refusal = /not support (SSL|secure)/;
+
+    await expect(connect(url, { driverOptions: { ssl: {} } })).rejects.toThrow(refusal);
+    await expect(connect(`${url}&sslaccept=strict`)).rejects.toThrow(refusal);
+    await expect(connect(`${url}&sslrootcert=system`)).rejects.toThrow(refusal);
+    if (kind === 'mysql') return;
+    await expect(connect(`${url}&sslnegotiation=direct`)).rejects.toThrow(refusal);
+    await expect(connect(`${url}&channel_binding=require`)).rejects.toThrow(refusal);
+  });
+
+  test('idle connections that were dropped unseen fail one call, not one each', async () => {
+    const { relay, orm, accounts } = await throughRelay();
+    await expectWholePool(orm, pool.max);
+    relay.forget();
+
+    await expect(accounts.count()).rejects.toThrow(ConnectionError);
+
+    expect(await Promise.all([accounts.count(), accounts.count()])).toEqual([1, 1]);
+  });
+
+  test('a server that is too old causes one warning', async () => {
+    const relay = await relayTo(server().port);
+    relay.rewrite = (text) =>
+      text
+        .replace(/(?<=server_version\0)\d\d/, '12')
+        .replace(/\d\d\.[\d.]+(?=-MariaDB)/, (version) => '10.8.'.padEnd(version.length, '1'));
+
+    const warnings = await warningsOf(async () =>
+      expectWholePool(await connect(server().url(database, relay.port), { pool }), pool.max),
+    );
+
+    expect(warnings).toEqual([
+      {
+        code: 'HOLLOWAY_OLD_SERVER',
+        message: expect.stringMatching(/postgresql 12\..* 13 or|mariadb 10\.8\..* 10\.9 or/),
+      },
+    ]);
   });
 
   test('connections that go unused are closed', async () => {

@@ -1,11 +1,13 @@
 import { inspect } from 'node:util';
 import fc from 'fast-check';
 import { ConnectionError } from '@holloway/core';
-import { parseServerUrl } from '../../src/adapter/config/server-url';
-import { sqliteEndpoint } from '../../src/adapter/dialects/sqlite/endpoint';
+import { warningsOf } from '@test/warnings';
+import { parseMysqlUrl } from '../../src/adapter/dialects/mysql/url';
+import { parsePostgresUrl } from '../../src/adapter/dialects/postgres/url';
+import { pathOf as sqlitePath } from '../../src/adapter/dialects/sqlite/path';
 
 // These tests call the parsers alone, so that none of their URLs is ever connected to.
-const sqlitePath = (url: string) => sqliteEndpoint(url, { url }, 1).label.replace('SQLite at ', '');
+const parseServerUrl = (url: string) => (/^postgres/.test(url) ? parsePostgresUrl(url) : parseMysqlUrl(url));
 const RUNS = { seed: 9, numRuns: 2000 };
 
 function refusalOf(parse: () => unknown): Error | undefined {
@@ -40,13 +42,86 @@ describe('a server URL', () => {
       { user: 'ada@site', password: 'x', port: 6432, database: 'shop' },
     ],
     ['postgres://db/shop?connection_limit=5&sslmode=disable', { database: 'shop', tls: false }],
-    ['mysql://db/shop?ssl={"rejectUnauthorized":true}', { tls: { rejectUnauthorized: true } }],
-    ['mysql://db/shop?sslaccept=strict', { tls: { rejectUnauthorized: true }, tlsOptional: false }],
+    ['mysql://db/shop?socket=(/run/my.sock)', { host: '/run/my.sock' }],
+    ['postgres://db/shop?pgbouncer=true', { behindPooler: true }],
+    [
+      'mysql://db/shop?allowPublicKeyRetrieval=true&enableCleartextPlugin=true&serverPublicKey=key',
+      { login: { allowPublicKeyRetrieval: true, enableCleartextPlugin: true, serverPublicKey: 'key' } },
+    ],
   ])('%s is understood', (url, expected) => {
     expect(parseServerUrl(url)).toMatchObject(expected);
   });
 
+  const file = encodeURIComponent(__filename);
   test.each([
+    ['sslmode=allow', 'optional'],
+    ['ssl-mode=PREFERRED', 'optional'],
+    ['sslMode=VERIFY_IDENTITY', 'host'],
+    ['ssl=0', 'off'],
+    ['ssl={"rejectUnauthorized":true}', 'host'],
+    ['ssl={"rejectUnauthorized":false}', 'encrypted'],
+    ['sslaccept=strict', 'host'],
+    ['sslaccept=accept_invalid_certs', 'encrypted'],
+    ['sslmode=disable&sslaccept=accept_invalid_certs', 'off'],
+    ['sslmode=verify-ca&sslaccept=accept_invalid_certs', 'authority'],
+    ['sslmode=verify-full&sslmode=disable', 'host'],
+    ['sslmode=disable&ssl-mode=REQUIRED', 'encrypted'],
+    ['sslmode=require&ssl=true', 'host'],
+    ['sslmode=no-verify&ssl=true', 'encrypted'],
+    ['sslmode=require&sslrootcert=system', 'host'],
+    [`ssl-ca=${file}`, 'host'],
+    [`sslmode=disable&sslrootcert=${file}`, 'off'],
+    [`sslmode=require&sslcert=${file}`, 'authority'],
+    [`sslmode=require&sslcert=${file}&sslaccept=accept_invalid_certs`, 'encrypted'],
+    ['sslmode=require&sslsni=1&sslcompression=0&gssencmode=disable&connect_timeout=5', 'encrypted'],
+  ])('with %s has the protection "%s"', (query, expected) => {
+    for (const scheme of ['postgres', 'mysql']) {
+      const { tls } = parseServerUrl(`${scheme}://db/shop?${query}`);
+      const checks = tls && (tls.checksHost ? 'host' : tls.checksAuthority ? 'authority' : 'encrypted');
+      expect(tls === false ? 'off' : tls?.optional ? 'optional' : checks).toBe(expected);
+    }
+  });
+
+  test('that implies TLS checks no less than PGSSLMODE makes pg check', () => {
+    const environment = jest.replaceProperty(process, 'env', { PGSSLMODE: 'verify-full' });
+    try {
+      expect(parseServerUrl('postgres://db/shop?channel_binding=require').tls).toMatchObject({
+        checksHost: true,
+      });
+    } finally {
+      environment.restore();
+    }
+  });
+
+  test.each([
+    ['search_path=a', '?schema='],
+    ['currentSchema=a', '?schema='],
+    ['Schema=a', '?schema='],
+    ['hostaddr=db2', 'as the host'],
+    ['target_session_attrs=read-write', '`replicas`'],
+  ])('warns that %s is ignored', async (query, advice) => {
+    expect(await warningsOf(() => parseServerUrl(`postgres://db/shop?${query}`))).toEqual([
+      { code: 'HOLLOWAY_URL_PARAMETER_IGNORED', message: expect.stringContaining(advice) },
+    ]);
+  });
+
+  test.each([
+    ['postgres://ada:hunter2@db/shop?gssencmode=require', /cannot be honoured here \(gssencmode\)/],
+    ['postgres://ada:hunter2@db/shop?requirepeer=postgres', /cannot be honoured/],
+    ['postgres://ada:hunter2@db/shop?service=shop', /cannot be honoured/],
+    ['postgres://ada:hunter2@db/shop?channelBinding=require', /cannot be honoured/],
+    ['postgres://ada:hunter2@db/shop?channel_binding=yes', /unknown channel_binding/],
+    ['postgres://ada:hunter2@db/shop?sslnegotiation=fast', /unknown sslnegotiation/],
+    ['postgres://ada:hunter2@db/shop?require_auth=md5,!none', /unknown require_auth/],
+    ['postgres://ada:hunter2@db/shop?require_auth=!md5,none', /unknown require_auth/],
+    ['postgres://ada:hunter2@db/shop?ssl_min_protocol_version=TLSv1.3', /unknown TLS parameter/],
+    ['postgres://ada:hunter2@db/shop?sslmode=require&sslaccept=strikt', /unknown sslmode/],
+    [
+      `postgres://ada:hunter2@db/shop?sslrootcert=${file}&sslcert=${__dirname}/support/bank.ts`,
+      /without its key/,
+    ],
+    ['mysql://ada:hunter2@db/shop?channel_binding=require', /cannot be honoured/],
+    ['mysql://ada:hunter2@db/shop?verifyServerCertificate=true', /cannot be honoured/],
     ['postgres://ada:hunter2/x@db/shop', /encodeURIComponent/],
     ['postgres://ada:hunter2#x@db/shop', /encodeURIComponent/],
     ['postgres://ada:x@hunter2?a=b@db/shop', /encodeURIComponent/],
@@ -153,6 +228,9 @@ describe('a SQLite URL', () => {
     ['sqlite:///var/100% app.db', '/var/100% app.db'],
     ['file:./dev.db', './dev.db'],
     ['file:///var/my%20app.db', '/var/my app.db'],
+    ['file://localhost/var/caf%C3%A9.db', '/var/café.db'],
+    ['file:./my%20app.db', './my app.db'],
+    ['file:///var/100%.db', '/var/100%.db'],
   ])('%s names %s', (url, path) => {
     expect(sqlitePath(url)).toBe(path);
   });
@@ -163,6 +241,17 @@ describe('a SQLite URL', () => {
       expect(refusalOf(() => sqlitePath(url))?.message).toMatch(/sqlite:<path>/);
     },
   );
+
+  test.each([
+    ['sqlite::memory', /misspells sqlite::memory:/],
+    ['sqlite:memory:', /misspells/],
+    ['sqlite::MEMORY:', /misspells/],
+    ['sqlite:file::memory:', /misspells/],
+    ['sqlite:"a.db"', /quotes/],
+    ['sqlite:a.db # dev', /comment/],
+  ])('%s is refused as a slip', (url, message) => {
+    expect(refusalOf(() => sqlitePath(url))?.message).toMatch(message);
+  });
 
   test('of any text names a file or is refused with a typed error', () => {
     const piece = fc.oneof(

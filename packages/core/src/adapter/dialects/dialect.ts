@@ -163,6 +163,8 @@ export interface Endpoint {
   /** There can be only one session, and it stays open. */
   readonly singleSession: boolean;
   open(): Promise<Session>;
+  /** Whether `open` failed because the server, or the user, may have no more connections. */
+  isConnectionLimit?(error: unknown): boolean;
   /** The dialect of the server that a session of this endpoint reached. */
   describe(session: Session): Dialect;
   classify(error: unknown): Failure;

@@ -2,9 +2,11 @@ import { AsyncResource } from 'node:async_hooks';
 import { ConnectionError } from '../../errors';
 import { messageOf } from '../../support/messages';
 import type { MaybePromise } from '../../support/objects';
+import { within } from '../../support/within';
 import type { PoolOptions } from '../config/connection-options';
 import type { Endpoint } from '../dialects/dialect';
 import type { Session } from '../session';
+import { warnIfOutdated } from './server-version';
 
 interface Waiter {
   resolve(session: Session): void;
@@ -14,6 +16,10 @@ interface Waiter {
 
 /** How long a server has to answer a goodbye. */
 const GOODBYE_MS = 1000;
+/** How often a server at its connection limit is asked for one more. */
+const LIMIT_RETRY_MS = 500;
+/** Lifetimes are cut by up to this share, so that connections that opened together do not close together. */
+const LIFETIME_SPREAD = 0.1;
 
 /**
  * One pool serves the three drivers: mysql2's has no acquire timeout, pg's hands out killed clients,
@@ -28,9 +34,15 @@ export class Pool {
   readonly #retired = new Set<Session>();
   readonly #waiters = new Set<Waiter>();
   /** A socket keeps the async context that opened it, and with that a request's entities. */
-  readonly #open = AsyncResource.bind(() => this.endpoint.open());
+  readonly #open = AsyncResource.bind(() => this.endpoint.open().then((session) => this.#admit(session)));
+  readonly #lifetimes = new Map<Session, NodeJS.Timeout>();
   readonly #sweeper: NodeJS.Timeout | undefined;
   #deadlineTimer: NodeJS.Timeout | undefined;
+  /** Below `#max` after the server has refused a connection for its own limit. */
+  #ceiling: number;
+  #limitTimer: NodeJS.Timeout | undefined;
+  #lastDiscardAt = -Infinity;
+  #versionChecked = false;
   #fewestIdle = 0;
   #opening = 0;
   #closing: Promise<void> | undefined;
@@ -41,7 +53,7 @@ export class Pool {
     private readonly endpoint: Endpoint,
     private readonly options: Required<PoolOptions>,
   ) {
-    this.#max = endpoint.singleSession ? 1 : options.max;
+    this.#ceiling = this.#max = endpoint.singleSession ? 1 : options.max;
     if (!endpoint.singleSession)
       this.#sweeper = setInterval(() => this.#closeSpare(), options.idleTimeoutMs).unref();
   }
@@ -54,6 +66,7 @@ export class Pool {
     if (this.#closing) throw this.#closedError();
     for (let session = this.#idle.pop(); session; session = this.#idle.pop()) {
       this.#fewestIdle = Math.min(this.#fewestIdle, this.#idle.length);
+      session.keepProcessAlive?.(true);
       if (session.alive) return session;
       this.#discard(session);
     }
@@ -68,6 +81,7 @@ export class Pool {
     if (
       !session.alive ||
       session.worn ||
+      (session.inTransaction && !this.endpoint.singleSession) ||
       this.#closed ||
       (this.#retired.size > 0 && this.#retired.has(session))
     ) {
@@ -76,21 +90,32 @@ export class Pool {
     } else if (this.#waiters.size > 0) {
       this.#takeWaiter()?.resolve(session);
     } else {
+      session.keepProcessAlive?.(false);
       this.#idle.push(session);
     }
     this.#onQuiet?.();
   }
 
-  /** Closes a session that is in use once it is released. The only session of a database stays. */
+  /** Closes a session now, or once it is released if it is in use. The only session of a database stays. */
   retire(session: Session): void {
-    if (!this.endpoint.singleSession) this.#retired.add(session);
+    if (this.endpoint.singleSession) return;
+    const place = this.#idle.indexOf(session);
+    if (place < 0) return void this.#retired.add(session);
+    this.#idle.splice(place, 1);
+    this.#fewestIdle = Math.min(this.#fewestIdle, this.#idle.length);
+    this.#discard(session);
   }
 
   /** Replaces every session, after a sign that the server's address now leads somewhere else. */
   renew(): void {
     if (this.endpoint.singleSession) return;
-    for (const session of this.#idle.splice(0)) this.#discard(session);
+    this.closeIdle();
     for (const session of this.#sessions) this.#retired.add(session);
+  }
+
+  closeIdle(): void {
+    if (this.endpoint.singleSession) return;
+    for (const session of this.#idle.splice(0)) this.#discard(session);
     this.#fewestIdle = 0;
   }
 
@@ -112,13 +137,14 @@ export class Pool {
       this.options.acquireTimeoutMs,
     );
     this.#closed = true;
+    for (const timer of [this.#limitTimer, ...this.#lifetimes.values()]) clearTimeout(timer);
     while (this.#waiters.size > 0) this.#takeWaiter()?.reject(this.#closedError());
     await Promise.all(this.#idle.splice(0).map(dismiss));
     for (const session of this.#sessions) session.destroy();
   }
 
   #grow(): void {
-    if (this.#opening >= this.#waiters.size || this.#sessions.size + this.#opening >= this.#max) return;
+    if (this.#opening >= this.#waiters.size || this.#sessions.size + this.#opening >= this.#ceiling) return;
     this.#opening++;
     const latestDeadline = performance.now() + this.options.acquireTimeoutMs;
     this.#open().then(
@@ -126,9 +152,11 @@ export class Pool {
         this.#opening--;
         this.#sessions.add(session);
         this.release(session);
+        if (this.#ceiling < this.#max && !this.#limitTimer) this.#raiseCeiling();
       },
       (cause: unknown) => {
         this.#opening--;
+        if (this.endpoint.isConnectionLimit?.(cause) && this.#holdsConnections()) return this.#lowerCeiling();
         // A caller who came after this attempt began gets one of its own: the server may be back.
         const [first] = this.#waiters;
         if (first && first.deadline <= latestDeadline) this.#takeWaiter()?.reject(this.#unreachable(cause));
@@ -136,6 +164,36 @@ export class Pool {
         this.#onQuiet?.();
       },
     );
+  }
+
+  #admit(session: Session): Session {
+    if (!this.#versionChecked) warnIfOutdated(this.endpoint.label, session);
+    this.#versionChecked = true;
+    const { maxLifetimeMs } = this.options;
+    if (maxLifetimeMs !== Infinity && !this.endpoint.singleSession) {
+      const lifetimeMs = maxLifetimeMs * (1 - Math.random() * LIFETIME_SPREAD);
+      this.#lifetimes.set(session, setTimeout(() => this.retire(session), lifetimeMs).unref());
+    }
+    return session;
+  }
+
+  /** Whether a caller has a connection to wait for. The server may still be counting one that has just been closed. */
+  #holdsConnections(): boolean {
+    return this.#sessions.size + this.#opening > 0 || performance.now() - this.#lastDiscardAt < GOODBYE_MS;
+  }
+
+  #lowerCeiling(): void {
+    this.#ceiling = this.#sessions.size + this.#opening;
+    this.#limitTimer ??= setTimeout(() => {
+      this.#limitTimer = undefined;
+      this.#raiseCeiling();
+    }, LIMIT_RETRY_MS).unref();
+    this.#onQuiet?.();
+  }
+
+  #raiseCeiling(): void {
+    this.#ceiling = Math.min(this.#max, this.#ceiling + 1);
+    this.#grow();
   }
 
   #takeWaiter(): Waiter | undefined {
@@ -174,6 +232,9 @@ export class Pool {
   #discard(session: Session): void {
     this.#sessions.delete(session);
     this.#retired.delete(session);
+    clearTimeout(this.#lifetimes.get(session));
+    this.#lifetimes.delete(session);
+    this.#lastDiscardAt = performance.now();
     void dismiss(session);
   }
 
@@ -187,9 +248,11 @@ export class Pool {
     const { label, singleSession } = this.endpoint;
     const reason = singleSession
       ? 'A transaction holds its one connection; that transaction may be waiting for work that runs outside it.'
-      : this.#sessions.size < this.#max
-        ? 'The server does not answer.'
-        : `All ${this.#max} are in use. Raise \`pool.max\`, or keep transactions shorter.`;
+      : this.#limitTimer
+        ? `The server allows no more than the ${this.#sessions.size} in use. Raise its connection limit, or keep transactions shorter.`
+        : this.#sessions.size < this.#max
+          ? 'The server does not answer.'
+          : `All ${this.#max} are in use. Raise \`pool.max\`, or keep transactions shorter.`;
     return new ConnectionError(
       `No connection to ${label} came free in ${this.options.acquireTimeoutMs} ms. ${reason}`,
     );
@@ -208,10 +271,4 @@ export class Pool {
 async function dismiss(session: Session): Promise<void> {
   if (session.alive) await within(session.close(), GOODBYE_MS).catch(() => undefined);
   session.destroy();
-}
-
-function within(work: Promise<unknown>, limitMs: number): Promise<unknown> {
-  let timer: NodeJS.Timeout | undefined;
-  const limit = new Promise((resolve) => (timer = setTimeout(resolve, limitMs)));
-  return Promise.race([work, limit]).finally(() => clearTimeout(timer));
 }

@@ -1,4 +1,5 @@
 import { ConnectionError, QueryTimeoutError } from '../../errors';
+import { warn } from '../../support/warn';
 import type { Server } from './server';
 import { TimedOut } from './watchdog';
 
@@ -53,9 +54,10 @@ export class Replicas {
   #passOver(server: Server, error: Error): void {
     if (this.#dead.has(server) || server.pool.closing) return;
     this.#dead.set(server, performance.now() + this.retryMs);
-    process.emitWarning(`Reads are passing over the replica ${server.endpoint.label}. ${error.message}`, {
-      code: 'HOLLOWAY_REPLICA_DOWN',
-    });
+    warn(
+      'HOLLOWAY_REPLICA_DOWN',
+      `Reads are skipping the replica ${server.endpoint.label}. ${error.message}`,
+    );
   }
 }
 

@@ -27,11 +27,14 @@ interface Attempt {
   readonly startedAt: number | undefined;
   /** If the connection is lost now, the write may still have been made. */
   readonly commits: boolean;
+  readonly inTransaction: boolean;
 }
 
 /** A primary or a replica. Every statement passes through here, to be timed, reported and have its error typed. */
 export class Server {
   readonly pool: Pool;
+  /** The sessions whose latest transaction was begun as read-only. */
+  readonly #readOnly = new WeakSet<Session>();
 
   constructor(
     readonly endpoint: Endpoint,
@@ -69,6 +72,7 @@ export class Server {
         connection,
         replica,
         system: this.endpoint.system,
+        ...session.peer,
       },
     ) as unknown as Promise<StatementResult>;
     // Callers test for this realm's Promise, which under jest is not the one that Node made.
@@ -83,8 +87,13 @@ export class Server {
     release: boolean,
   ): MaybePromise<StatementResult> {
     const startedAt = this.settings.observers.active ? performance.now() : undefined;
-    const commits = session.alive && (session.inTransaction ? statement.sql === 'commit' : statement.writes);
-    const attempt = { session, statement, parameters, release, startedAt, commits };
+    const { inTransaction } = session;
+    const commits = session.alive && (inTransaction ? statement.sql === 'commit' : statement.writes);
+    const attempt = { session, statement, parameters, release, startedAt, commits, inTransaction };
+    if (statement.controlsTransaction && !inTransaction) {
+      if (/\bread only\b/i.test(statement.sql)) this.#readOnly.add(session);
+      else this.#readOnly.delete(session);
+    }
     let result: MaybePromise<StatementResult>;
     try {
       if (!session.alive) throw new Error('it ended while idle');
@@ -133,14 +142,20 @@ export class Server {
     return error;
   }
 
-  #translate({ session, statement, parameters, commits }: Attempt, cause: unknown): HollowayError {
+  #translate(
+    { session, statement, parameters, commits, inTransaction }: Attempt,
+    cause: unknown,
+  ): HollowayError {
     if (cause instanceof HollowayError) return cause;
     const failure: Failure =
       cause instanceof TimedOut ? { kind: 'timeout', message: cause.message } : this.endpoint.classify(cause);
     if (failure.kind === 'connection') session.destroy();
     // After a failover, the other sessions lead to the same dead or demoted server.
-    const demoted = failure.kind === 'readOnly' && !this.settings.replica;
+    const meantReadOnly = this.settings.replica || (inTransaction && this.#readOnly.has(session));
+    const demoted = failure.kind === 'readOnly' && !meantReadOnly;
     if (demoted || (cause instanceof TimedOut && cause.silent)) this.pool.renew();
+    // A firewall or a restart that dropped one connection unseen has probably dropped the idle ones too.
+    else if (failure.kind === 'connection') this.pool.closeIdle();
     const lost = `The connection to ${this.endpoint.label} was lost (${failure.message})`;
     if (!session.alive && commits && failure.kind !== 'tooLarge') {
       return new CommitUnknownError(

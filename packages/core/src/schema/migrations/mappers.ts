@@ -78,6 +78,10 @@ class LentSession implements Session {
 
   constructor(private readonly recorder: Recorder) {}
 
+  get peer(): Session['peer'] {
+    return this.#held.peer;
+  }
+
   get alive(): boolean {
     return this.#held.alive;
   }

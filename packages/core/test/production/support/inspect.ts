@@ -1,4 +1,4 @@
-import { type Holloway, sql } from '@holloway/core';
+import { type Holloway, sql, type TransactionOptions } from '@holloway/core';
 import { Account } from './bank';
 import { barrier, gate, times, until } from './waiting';
 
@@ -30,13 +30,17 @@ export async function expectWholePool(orm: Holloway, max: number): Promise<void>
 }
 
 /** Runs the work in a transaction that stays open until the returned function is called. */
-export async function holding(orm: Holloway, work: () => Promise<unknown>): Promise<() => Promise<void>> {
+export async function holding(
+  orm: Holloway,
+  work: () => Promise<unknown>,
+  options?: TransactionOptions,
+): Promise<() => Promise<void>> {
   const [held, released] = [gate(), gate()];
   const finished = orm.transaction(async () => {
     await work();
     held.open();
     await released.opened;
-  });
+  }, options);
   await Promise.race([held.opened, finished]);
   return () => {
     released.open();

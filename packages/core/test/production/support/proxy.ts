@@ -4,9 +4,13 @@ import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 export class Relay {
   /** While set, new connections are accepted and never answered. */
   swallowsNew = false;
+  /** Changes what the server says. The text is Latin-1, and must keep its length. */
+  rewrite: ((text: string) => string) | undefined;
+  /** The first bytes that each client sent. */
+  readonly greetings: Buffer[] = [];
   /** Where the next connection goes. */
   target: number;
-  readonly #links = new Set<{ client: Socket; silent: boolean }>();
+  readonly #links = new Set<{ client: Socket; silent: boolean; forgotten?: boolean }>();
   readonly #sockets = new Set<Socket>();
   readonly #server = createServer({ allowHalfOpen: true, noDelay: true }, (client) => this.#accept(client));
   #cut: { pattern: RegExp; when: 'before it arrives' | 'after it ran' } | undefined;
@@ -41,13 +45,18 @@ export class Relay {
     for (const link of this.#links) link.silent = true;
   }
 
+  /** As a firewall that has forgotten the open connections: a client learns of it when it next sends. */
+  forget(): void {
+    for (const link of this.#links) link.forgotten = true;
+  }
+
   async close(): Promise<void> {
     for (const socket of this.#sockets) socket.destroy();
     await new Promise((resolve) => this.#server.close(resolve));
   }
 
   #accept(client: Socket): void {
-    const link = { client, silent: this.swallowsNew };
+    const link = { client, silent: this.swallowsNew, forgotten: false };
     const server = connect({ port: this.target, host: '127.0.0.1', noDelay: true });
     let dropsAnswer = false;
     const drop = () => {
@@ -59,8 +68,10 @@ export class Relay {
     for (const socket of [client, server]) this.#sockets.add(socket.on('error', () => undefined));
     client.on('end', drop).on('close', drop);
     server.on('close', () => link.silent || client.end());
+    client.once('data', (bytes) => this.greetings.push(bytes));
     client.on('data', (bytes) => {
       if (link.silent) return;
+      if (link.forgotten) return drop();
       const cut = this.#cut;
       if (cut?.pattern.test(bytes.toString('latin1'))) {
         this.#cut = undefined;
@@ -71,7 +82,8 @@ export class Relay {
     });
     server.on('data', (bytes) => {
       if (dropsAnswer) drop();
-      else if (!link.silent) client.write(bytes);
+      else if (!link.silent)
+        client.write(this.rewrite ? Buffer.from(this.rewrite(bytes.toString('latin1')), 'latin1') : bytes);
     });
   }
 }

@@ -2,6 +2,7 @@ import { messageOf } from '../../../support/messages';
 import type { Failure } from '../../failure';
 
 export interface MysqlError extends Error {
+  readonly code?: string;
   readonly errno?: number;
   readonly fatal?: boolean;
   sql?: string;
@@ -17,7 +18,7 @@ const ERROR_NUMBERS: Readonly<Partial<Record<Failure['kind'], readonly number[]>
   serialization: [1020, 3101],
   lock: [1205, 3572],
   timeout: [1969, 3024],
-  readOnly: [1792, 1836],
+  readOnly: [1036, 1792, 1836, 1874],
   tooLarge: [1153],
   missing: [1054, 1146],
   connection: [1047, 1053, 1927, 4031],
@@ -50,4 +51,12 @@ export function classifyMysqlError(error: unknown): Failure {
     constraint: capture(/CONSTRAINT `([^`]*)`/),
     column: capture(/FOREIGN KEY \(`([^`]*)`\)/),
   };
+}
+
+/** The server's limit, the one for every user, or the user's own. */
+export function isConnectionLimit(error: unknown): boolean {
+  const { errno } = error as MysqlError;
+  return (
+    errno === 1040 || errno === 1203 || (errno === 1226 && messageOf(error).includes('max_user_connections'))
+  );
 }

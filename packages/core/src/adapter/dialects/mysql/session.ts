@@ -1,9 +1,22 @@
 import { isIP, type Socket } from 'node:net';
-import { command, type Row, type Session, setUp, type Statement, type StatementResult } from '../../session';
+import {
+  command,
+  holdSocket,
+  type Peer,
+  type Row,
+  type Session,
+  sessionSqlFailed,
+  setUp,
+  type Statement,
+  type StatementResult,
+} from '../../session';
 import type { MysqlError } from './errors';
+import { checkPacketSize } from './packet-size';
+import { SET_UP } from './set-up';
 
 interface OkPacket {
   readonly affectedRows: number;
+  readonly changedRows: number;
   readonly insertId: number | string;
   readonly serverStatus: number;
 }
@@ -12,6 +25,8 @@ interface OkPacket {
 interface Mysql2Connection {
   readonly threadId: number;
   readonly stream: Socket;
+  readonly config: { readonly host: string; readonly port: number; readonly socketPath?: string };
+  format(sql: string, values: readonly unknown[]): string;
   query(
     options: object,
     done: (error: MysqlError | null, result: Row[] | OkPacket, fields?: readonly unknown[]) => void,
@@ -22,6 +37,14 @@ interface Mysql2Connection {
 
 export interface Mysql2Module {
   createConnection(config: object): Mysql2Connection;
+  readonly ConnectionConfig: { getSSLProfile(name: string): object };
+}
+
+interface SessionSettings {
+  readonly timeoutMs: number;
+  readonly sessionSql: readonly string[];
+  /** Opens another session like this one. */
+  reopen(): Promise<MysqlSession>;
 }
 
 export interface MysqlServer {
@@ -33,24 +56,28 @@ export interface MysqlServer {
 }
 
 const IN_TRANSACTION = 1;
-/** Strict mode makes the server refuse a value that it would otherwise cut. */
-const SET_UP = command(
-  "set time_zone = '+00:00', autocommit = 1, sql_mode = concat_ws(',', nullif(@@sql_mode, ''), 'STRICT_ALL_TABLES')",
-);
+const AUTOCOMMIT = 2;
+/** MariaDB's is the first with JSON_OVERLAPS, and MySQL's the first with VALUES as a table. */
+const OLDEST_VERSIONS = { mariadb: '10.9', mysql: '8.0.19' };
 const DESCRIBE = command(
-  "select version(), concat_ws(' ', @@hostname, @@port, @@server_id), @@max_allowed_packet, @@innodb_autoinc_lock_mode",
+  "select version(), concat_ws(' ', @@hostname, @@port, @@server_id), @@max_allowed_packet, @@innodb_autoinc_lock_mode, database()",
 );
 const ASK_STATUS = command('do 0');
 
 export class MysqlSession implements Session {
   alive = true;
   inTransaction = false;
+  worn = false;
   server!: MysqlServer;
+  peer!: Peer;
+  version: Session['version'];
+  #maxPacketBytes = Infinity;
   readonly #connection: Mysql2Connection;
 
   private constructor(
-    private readonly mysql: Mysql2Module,
-    private readonly config: object,
+    mysql: Mysql2Module,
+    config: object,
+    private readonly settings: SessionSettings,
   ) {
     this.#connection = mysql.createConnection(config);
     // mysql2 gives TLS no name for an IP address, so Node would check the certificate against "localhost".
@@ -61,21 +88,38 @@ export class MysqlSession implements Session {
     this.#connection.on('end', () => (this.alive = false));
   }
 
-  static async open(mysql: Mysql2Module, config: object, timeoutMs: number): Promise<MysqlSession> {
-    const session = new MysqlSession(mysql, config);
-    return setUp(session, timeoutMs, async () => {
+  static async open(mysql: Mysql2Module, config: object, settings: SessionSettings): Promise<MysqlSession> {
+    const session = new MysqlSession(mysql, config, settings);
+    return setUp(session, settings.timeoutMs, async () => {
+      for (const sql of settings.sessionSql) {
+        // A log-in that failed shows in the first statement too.
+        await session
+          .run(command(sql), [])
+          .catch((error: Error) => (session.alive ? sessionSqlFailed(error) : Promise.reject(error)));
+      }
       await session.run(SET_UP, []);
-      const [[version, identity, maxPacketBytes, lockMode]] = (await session.run(DESCRIBE, [])).rows;
-      session.server = {
-        version: String(version),
-        identity: String(identity),
-        maxPacketBytes: Number(maxPacketBytes),
-        autoIncrementLockMode: Number(lockMode),
-      };
+      await session.#describe();
     });
   }
 
+  async #describe(): Promise<void> {
+    const [[version, identity, maxPacketBytes, lockMode, database]] = (await this.run(DESCRIBE, [])).rows;
+    this.server = {
+      version: String(version),
+      identity: String(identity),
+      maxPacketBytes: Number(maxPacketBytes),
+      autoIncrementLockMode: Number(lockMode),
+    };
+    const product = /mariadb/i.test(this.server.version) ? 'mariadb' : 'mysql';
+    const { host, port, socketPath } = this.#connection.config;
+    const address = socketPath ? { host: socketPath } : { host, port };
+    this.peer = { product, database: (database as string | null) ?? undefined, ...address };
+    this.version = { actual: this.server.version, oldest: OLDEST_VERSIONS[product] };
+    this.#maxPacketBytes = this.server.maxPacketBytes;
+  }
+
   run(statement: Statement, values: readonly unknown[]): Promise<StatementResult> {
+    checkPacketSize(statement.sql, values, this.#maxPacketBytes, this.#connection);
     return new Promise((resolve, reject) => {
       const options = { sql: statement.sql, values, rowsAsArray: statement.returns === 'arrays' };
       this.#connection.query(options, (error, result, fields) => {
@@ -84,10 +128,11 @@ export class MysqlSession implements Session {
           return resolve(this.#lastOf(result as (Row[] | OkPacket)[]));
         if (Array.isArray(result))
           return resolve({ rows: result, affected: statement.writes ? result.length : 0 });
-        this.inTransaction = (result.serverStatus & IN_TRANSACTION) !== 0;
+        this.#noteStatus(result);
         resolve({
           rows: [],
           affected: result.affectedRows,
+          changed: result.changedRows,
           insertId: result.insertId ? BigInt(result.insertId) : undefined,
         });
       });
@@ -95,7 +140,7 @@ export class MysqlSession implements Session {
   }
 
   async cancel(): Promise<void> {
-    const other = await MysqlSession.open(this.mysql, this.config, 5000);
+    const other = await this.settings.reopen();
     try {
       // Behind a load balancer, the same id on another server is someone else's connection.
       if (this.alive && other.server.identity === this.server.identity)
@@ -103,6 +148,10 @@ export class MysqlSession implements Session {
     } finally {
       void other.close().then(() => other.destroy());
     }
+  }
+
+  keepProcessAlive(keep: boolean): void {
+    holdSocket(this.#connection.stream, keep);
   }
 
   close(): Promise<void> {
@@ -115,10 +164,16 @@ export class MysqlSession implements Session {
     this.#connection.stream.destroy();
   }
 
+  #noteStatus({ serverStatus }: OkPacket): void {
+    this.inTransaction = (serverStatus & IN_TRANSACTION) !== 0;
+    // Hand-written SQL has turned autocommit off, and the next caller's write would never be committed.
+    this.worn = (serverStatus & AUTOCOMMIT) === 0;
+  }
+
   /** A CALL answers with the rows of each SELECT in the procedure, and then with a status. */
   #lastOf(results: readonly (Row[] | OkPacket)[]): StatementResult {
     const status = results.findLast((result): result is OkPacket => !Array.isArray(result));
-    if (status) this.inTransaction = (status.serverStatus & IN_TRANSACTION) !== 0;
+    if (status) this.#noteStatus(status);
     return {
       rows: results.findLast((result) => Array.isArray(result)) ?? [],
       affected: status?.affectedRows ?? 0,

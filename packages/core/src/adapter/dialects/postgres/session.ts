@@ -1,65 +1,80 @@
-import { connect, type Socket } from 'node:net';
-import { type Row, type Session, setUp, type Statement, type StatementResult } from '../../session';
+import {
+  holdSocket,
+  type Peer,
+  type Session,
+  sessionSqlFailed,
+  setUp,
+  type Statement,
+  type StatementResult,
+} from '../../session';
 import { toArrayLiteral } from './array-literal';
+import { sendCancelRequest } from './cancel';
+import type { PgClient, PgModule } from './driver';
 import type { PgError } from './errors';
+import { logIn, type LoginRules } from './login-rules';
 import type { StatementNames } from './statement-names';
 import { exactParsers } from './type-parsers';
 
-interface PgResult {
-  readonly rows: Row[];
-  readonly rowCount: number | null;
+interface SessionSettings {
+  readonly timeoutMs: number;
+  readonly login: LoginRules;
+  readonly names: StatementNames;
+  readonly sessionSql: readonly string[];
 }
 
-/** The parts of pg that are used here; its own types would make it a build dependency. */
-interface PgClient {
-  readonly host: string;
-  readonly port: number;
-  readonly processID: number;
-  readonly secretKey: number;
-  readonly connection: { readonly stream: Socket };
-  connect(): Promise<unknown>;
-  query(config: object, done: (error: PgError | null, result: PgResult | PgResult[]) => void): void;
-  getTransactionStatus(): 'I' | 'T' | 'E' | null;
-  on(event: 'error' | 'end' | 'drain', listener: () => void): void;
-  end(): Promise<void>;
-}
-
-export interface PgModule {
-  readonly Client: new (config: object) => PgClient;
-}
-
+/** Introspection casts to `regcollation`. */
+const OLDEST_VERSION = '13';
 /** The server keeps a prepared statement until the connection ends, so a session with this many is replaced. */
 const MOST_PREPARED = 500;
-const CANCEL_REQUEST = 80877102;
 
-/** PgBouncer follows the first two for each client. The third only undoes a server's choice to round floats. */
-const SET_UP = { text: "set time zone 'UTC'; set datestyle = 'ISO, MDY'; set extra_float_digits = 3" };
+/** PgBouncer follows the first four for each client. The others only restore PostgreSQL's own defaults. */
+const SET_UP = [
+  "set time zone 'UTC'",
+  "set datestyle = 'ISO, MDY'",
+  "set client_encoding = 'UTF8'",
+  'set standard_conforming_strings = on',
+  'set extra_float_digits = 3',
+  'set array_nulls = on',
+];
 
 export class PostgresSession implements Session {
   alive = true;
+  readonly peer: Peer;
+  version: Session['version'];
   readonly #prepared = new Set<string>();
   #afterFailure: (() => void) | undefined;
 
   private constructor(
+    private readonly pg: PgModule,
     private readonly client: PgClient,
     private readonly names: StatementNames,
   ) {
+    this.peer = { product: 'postgresql', database: client.database, host: client.host, port: client.port };
     // Without a listener, a killed backend would crash the process.
     client.on('error', () => this.#settle(false));
     client.on('end', () => this.#settle(false));
     client.on('drain', () => this.#settle(true));
+    client.connection.on('parameterStatus', ({ parameterName, parameterValue }) => {
+      if (parameterName === 'server_version')
+        this.version = { actual: parameterValue, oldest: OLDEST_VERSION };
+    });
   }
 
   static async open(
     pg: PgModule,
     config: object,
-    names: StatementNames,
-    timeoutMs: number,
+    { timeoutMs, login, names, sessionSql }: SessionSettings,
   ): Promise<Session> {
-    const session = new PostgresSession(new pg.Client({ ...config, types: exactParsers }), names);
+    const client = new pg.Client({ ...config, types: exactParsers });
+    const session = new PostgresSession(pg, client, names);
     return setUp(session, timeoutMs, async () => {
-      await session.client.connect();
-      await session.#query(SET_UP);
+      await logIn(client.connection, login, () => client.connect());
+      // The line break ends a comment that a statement may finish with.
+      await session
+        .#query({ text: [...sessionSql, ...SET_UP].join('\n;') })
+        .catch((error: PgError) =>
+          sessionSql.length > 0 && session.alive ? sessionSqlFailed(error) : Promise.reject(error),
+        );
     });
   }
 
@@ -87,21 +102,12 @@ export class PostgresSession implements Session {
     });
   }
 
-  /** The protocol's cancel request, which poolers pass on. The server closes the socket once it has acted. */
   cancel(): Promise<void> {
-    const { port, processID, secretKey, connection } = this.client;
-    // A host name may stand for several servers.
-    const host = connection.stream.remoteAddress ?? this.client.host;
-    const request = Buffer.alloc(16);
-    [request.length, CANCEL_REQUEST, processID, secretKey].forEach((word, index) =>
-      request.writeInt32BE(word, index * 4),
-    );
-    return new Promise((resolve, reject) => {
-      const socket = host.startsWith('/') ? connect(`${host}/.s.PGSQL.${port}`) : connect(port, host);
-      socket.setTimeout(5000, () => socket.destroy()).unref();
-      socket.on('error', reject).on('close', () => resolve());
-      socket.resume().write(request);
-    });
+    return sendCancelRequest(this.pg, this.client);
+  }
+
+  keepProcessAlive(keep: boolean): void {
+    holdSocket(this.client.connection.stream, keep);
   }
 
   close(): Promise<void> {

@@ -1,7 +1,16 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { BoundedCache } from '../../../support/bounded-cache';
 import type { MaybePromise, Properties } from '../../../support/objects';
-import type { Row, Session, Statement, StatementResult } from '../../session';
+import {
+  command,
+  type Peer,
+  type Row,
+  type Session,
+  sessionSqlFailed,
+  setUp,
+  type Statement,
+  type StatementResult,
+} from '../../session';
 import { type FunctionHost, registerFunctions } from './functions';
 
 /** The parts of better-sqlite3 that are used here; its own types would make it a build dependency. */
@@ -18,6 +27,7 @@ interface Prepared {
 }
 
 interface Database extends FunctionHost {
+  readonly name: string;
   readonly open: boolean;
   readonly inTransaction: boolean;
   prepare(sql: string): Prepared;
@@ -27,8 +37,18 @@ interface Database extends FunctionHost {
 
 export type SqliteModule = new (path: string, options: object) => Database;
 
+interface SessionSettings {
+  readonly busyTimeoutMs: number;
+  readonly keepsStatements: boolean;
+  readonly sessionSql: readonly string[];
+}
+
 const MOST_PREPARED = 500;
 const LONGEST_PAUSE_MS = 25;
+const BEGIN = command('begin immediate');
+const COMMIT = command('commit');
+const ROLLBACK = command('rollback');
+const NOT_IN_TRANSACTIONS = /^(?:\s|--.*|\/\*[^]*?\*\/)*(?:vacuum|attach|detach|savepoint)\b/i;
 
 function isBusy(error: unknown): boolean {
   const { code } = error as { code?: string };
@@ -52,12 +72,26 @@ export class SqliteSession implements Session {
   inTransaction = false;
   readonly #prepared = new BoundedCache<Statement, Prepared>(MOST_PREPARED);
 
-  constructor(
+  readonly peer: Peer;
+
+  private constructor(
     private readonly database: Database,
-    private readonly busyTimeoutMs: number,
-    private readonly keepsStatements: boolean,
+    private readonly settings: SessionSettings,
   ) {
-    registerFunctions(database);
+    this.peer = { product: 'sqlite', database: database.name };
+  }
+
+  static open(database: Database, settings: SessionSettings): Promise<Session> {
+    const session = new SqliteSession(database, settings);
+    return setUp(session, undefined, async () => {
+      try {
+        for (const sql of settings.sessionSql) await session.run(command(sql), []);
+      } catch (error) {
+        sessionSqlFailed(error);
+      }
+      registerFunctions(database);
+      session.#checkFile();
+    });
   }
 
   run(statement: Statement, parameters: readonly unknown[]): MaybePromise<StatementResult> {
@@ -65,7 +99,10 @@ export class SqliteSession implements Session {
       return this.#attempt(statement, parameters);
     } catch (error) {
       if (!isBusy(error)) throw error;
-      return this.#runWhenFree(statement, parameters);
+      const deadline = performance.now() + this.settings.busyTimeoutMs;
+      return statement.writes && !this.inTransaction && !NOT_IN_TRANSACTIONS.test(statement.sql)
+        ? this.#writeWhenFree(statement, parameters, deadline)
+        : this.#runWhenFree(statement, parameters, deadline);
     }
   }
 
@@ -78,15 +115,46 @@ export class SqliteSession implements Session {
     if (this.database.open) this.database.close();
   }
 
-  async #runWhenFree(statement: Statement, parameters: readonly unknown[]): Promise<StatementResult> {
-    const deadline = performance.now() + this.busyTimeoutMs;
+  /** SQLite does not look at a file until it is asked something. Any other problem is for a statement to report. */
+  #checkFile(): void {
+    try {
+      this.database.pragma('schema_version');
+    } catch (error) {
+      if ((error as { code?: string }).code === 'SQLITE_NOTADB') throw error;
+    }
+  }
+
+  /**
+   * Without WAL, a write on its own gives up its lock each time it meets a reader, so readers that overlap would keep
+   * it out for good. A transaction whose commit is busy keeps the lock, which holds new readers back.
+   */
+  async #writeWhenFree(
+    statement: Statement,
+    parameters: readonly unknown[],
+    deadline: number,
+  ): Promise<StatementResult> {
+    await this.#runWhenFree(BEGIN, [], deadline);
+    try {
+      const result = await this.#runWhenFree(statement, parameters, deadline);
+      await this.#runWhenFree(COMMIT, [], deadline);
+      return result;
+    } finally {
+      if (this.alive && this.inTransaction) this.#attempt(ROLLBACK, []);
+    }
+  }
+
+  async #runWhenFree(
+    statement: Statement,
+    parameters: readonly unknown[],
+    deadline: number,
+  ): Promise<StatementResult> {
     for (let pause = 1; ; pause = Math.min(pause * 2, LONGEST_PAUSE_MS)) {
-      await delay(Math.ceil(Math.random() * pause));
       try {
         return this.#attempt(statement, parameters);
       } catch (error) {
         if (!isBusy(error) || performance.now() >= deadline) throw error;
       }
+      await delay(Math.ceil(Math.random() * pause));
     }
   }
 
@@ -132,6 +200,8 @@ export class SqliteSession implements Session {
     const prepared = this.database.prepare(statement.sql);
     prepared.safeIntegers(statement.wideIntegers || !prepared.reader);
     if (prepared.reader) prepared.raw(true);
-    return statement.reusable && this.keepsStatements ? this.#prepared.set(statement, prepared) : prepared;
+    return statement.reusable && this.settings.keepsStatements
+      ? this.#prepared.set(statement, prepared)
+      : prepared;
   }
 }

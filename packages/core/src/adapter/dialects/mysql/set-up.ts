@@ -1,0 +1,42 @@
+import { command } from '../../session';
+
+/** The modes that change a value on its way, or what Holloway's own SQL means. */
+const UNWANTED_MODES = [
+  'EMPTY_STRING_IS_NULL',
+  'PAD_CHAR_TO_FULL_LENGTH',
+  'HIGH_NOT_PRECEDENCE',
+  'ORACLE',
+  'MSSQL',
+];
+
+// No literal here may be empty: until the statement has run, it could mean NULL.
+const MODES = UNWANTED_MODES.reduce(
+  (modes, unwanted) => `replace(${modes}, ',${unwanted},', ',')`,
+  // Strict mode makes the server refuse a value that it would otherwise cut.
+  "concat_ws(',', ',', @@sql_mode, 'STRICT_ALL_TABLES')",
+);
+
+const SETTINGS = {
+  // A server can ignore the character set that the client asks for, or change it in `init_connect`.
+  character_set_client: "'utf8mb4'",
+  character_set_results: "'utf8mb4'",
+  collation_connection:
+    "if(@@character_set_connection = 'utf8mb4', @@collation_connection, 'utf8mb4_unicode_ci')",
+  time_zone: "'+00:00'",
+  sql_mode: `trim(both ',' from ${MODES})`,
+  autocommit: '1',
+  completion_type: "'NO_CHAIN'",
+  sql_select_limit: '18446744073709551615',
+  sql_auto_is_null: '0',
+  sql_safe_updates: '0',
+  sql_quote_show_create: '1',
+  // Only an error's text says which column or constraint it is about.
+  lc_messages: "'en_US'",
+};
+
+/** Everything that Holloway relies on and that a server's configuration can change. */
+export const SET_UP = command(
+  `set ${Object.entries(SETTINGS)
+    .map(([name, value]) => `${name} = ${value}`)
+    .join(', ')}`,
+);
