@@ -34,6 +34,12 @@ export function applyClassSerializer(entry: Entry, context: ExecutionContext, va
     ...(Reflect.getMetadata(SERIALIZE_OPTIONS, context.getHandler()) ??
       Reflect.getMetadata(SERIALIZE_OPTIONS, context.getClass())),
   };
-  // With a `type`, the serializer gives plain data a class again, and would transform it a second time.
-  return options.type ? value : ClassSerializerInterceptor.prototype.serialize(value, options);
+  if (!options.type) return ClassSerializerInterceptor.prototype.serialize(value, options);
+  // The serializer gives the top level its `type` again, so only what is nested in it is transformed now.
+  const withoutClass = (item: unknown): unknown => (typeof item === 'object' && item ? { ...item } : item);
+  const { groups, version, enableCircularCheck } = options;
+  return ClassSerializerInterceptor.prototype.serialize(
+    (Array.isArray(value) ? value.map(withoutClass) : withoutClass(value)) as object,
+    { groups, version, enableCircularCheck },
+  );
 }

@@ -30,7 +30,7 @@ class Door {
 class Account {
   @Field('integer', { primary: true, generated: 'increment' }) id!: number;
   @Transform(({ value }) => String(value)) @Field('bigint') credit = 9007199254740993n;
-  @Field('string', { hidden: true }) password = 'hidden password';
+  @Field('string', { hidden: true }) password!: string;
   @Exclude() @Field('string') note = 'excluded note';
   @Embedded(() => Door) door = Object.assign(new Door(), { code: 'hidden code' });
   @Expose() get hasPassword() {
@@ -91,6 +91,9 @@ function controllerWith(onClass: any[], onMethod: any[]) {
     @Get('typed') @SerializeOptions({ type: Summary }) @UseInterceptors(...onMethod) typed() {
       return this.accounts.first();
     }
+    @Get('nested') @SerializeOptions({ type: Summary }) @UseInterceptors(...onMethod) async nested() {
+      return [{ id: 1, credit: 1n, owner: await this.accounts.first() }];
+    }
     @Get('raw') @SkipSerialization() @UseInterceptors(...onMethod) raw() {
       return this.accounts.select('password').first();
     }
@@ -118,7 +121,7 @@ async function serve(placed: Placed, url = 'sqlite::memory:') {
     undefined,
     (app) => app.useGlobalInterceptors(...at('application').map((one) => app.get(one))),
   );
-  await orm.getMapper(Account).store(new Account());
+  await orm.getMapper(Account).store(Object.assign(new Account(), { password: 'hidden password' }));
   await orm.getMapper(Vault).store(new Vault());
   return request(app.getHttpServer());
 }
@@ -179,6 +182,7 @@ describe('CacheInterceptor with a store that keeps JSON', () => {
         ]);
         await expectTwice(http, '/all', transformedAll);
         await expectTwice(http, '/typed', { ...account, id: 2 });
+        await expectTwice(http, '/nested', [{ id: 2, credit: '1', owner: transformed }]);
       }
     },
   );
