@@ -1,8 +1,8 @@
 import type { MapperDefinition } from './definition/mapper-definition';
-import { blankEntity, classBeingBuilt, plainHydrate } from './entities/hydration/build-entity';
-import { readJournal } from './entities/tracking/identity-map';
 import { plainIdentifier, plainRecord, readField } from './entities/access/read-entity';
 import { assignIdentifier } from './entities/access/write-entity';
+import { blankEntity, classBeingBuilt, plainHydrate } from './entities/hydration/build-entity';
+import { ambientJournal } from './entities/tracking/journal';
 import { DefinitionError } from './errors';
 import type { Holloway } from './holloway';
 import { checkListener, type PersistenceEvent, type PersistenceListener } from './model/events';
@@ -31,7 +31,7 @@ import type { Untyped } from './support/untyped';
 
 /** An entity, whole or partly selected. */
 type One<Entity> = Entity | PartOf<Entity>;
-type OneOrMany<Entity> = One<Entity> | readonly One<Entity>[];
+type OneOrMany<Entity> = One<Entity> | readonly One<Entity>[] | Iterable<One<Entity>>;
 
 /** The mapper of an entity that is not known until run time. */
 export type AnyMapper = EntityMapper<object, Untyped>;
@@ -133,7 +133,7 @@ export class EntityMapper<Entity extends object, Shape = Entity> {
    * @example
    * await users.insert([new User('Ada'), new User('Grace')]);
    */
-  insert(entities: Entity | readonly Entity[], options?: ScopeOptions): Promise<boolean> {
+  insert(entities: Entity | Iterable<Entity>, options?: ScopeOptions): Promise<boolean> {
     return unlessVetoed(() => store(bindingOf(this).model, 'insert', entities, options));
   }
 
@@ -274,7 +274,7 @@ export class EntityMapper<Entity extends object, Shape = Entity> {
   ): void {
     const model = bindingOf(this).model.modelOf(entity);
     model.columnsUnder(name);
-    readJournal(model, undefined).set(model, entity, name, value);
+    ambientJournal(model).set(model, entity, name, value);
   }
 
   /**

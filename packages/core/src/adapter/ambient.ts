@@ -1,5 +1,6 @@
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 import type { Connection } from './connection';
+import { checkListenerDepth } from './listener-depth';
 import type { Transaction } from './transactions/transaction';
 
 /** One request or job of one registry. */
@@ -15,6 +16,8 @@ export interface WorkContext {
 interface Surroundings {
   readonly transactions: readonly Transaction[];
   readonly contexts: readonly WorkContext[];
+  /** The `loaded` listeners that the code was called from. The depth is 0 once they have returned. */
+  readonly listeners?: { depth: number };
 }
 
 // One storage for all registries, because each one in use slows every promise of the process.
@@ -39,15 +42,15 @@ export function transactionsOf(owner: object): Transaction[] {
 }
 
 export function insideTransaction<Result>(transaction: Transaction, work: () => Result): Result {
-  const { transactions, contexts } = surroundings();
-  return storage.run({ transactions: [...transactions, transaction], contexts }, work);
+  const { transactions, contexts, listeners } = surroundings();
+  return storage.run({ transactions: [...transactions, transaction], contexts, listeners }, work);
 }
 
 export function outsideTransactions<Result>(owner: object, work: () => Result): Result {
-  const { transactions, contexts } = surroundings();
+  const { transactions, contexts, listeners } = surroundings();
   if (transactions.length === 0) return work();
   const others = transactions.filter(({ connection }) => connection.owner !== owner);
-  return storage.run({ transactions: others, contexts }, work);
+  return storage.run({ transactions: others, contexts, listeners }, work);
 }
 
 /** Returns a function that runs work in the async context of now, but in its own caller's transactions and ORM contexts. */
@@ -67,6 +70,18 @@ export function currentContext(owner: object): WorkContext | undefined {
 }
 
 export function insideContext<Result>(context: WorkContext, work: () => Result): Result {
-  const { transactions, contexts } = surroundings();
-  return storage.run({ transactions, contexts: [...contexts, context] }, work);
+  const { transactions, contexts, listeners } = surroundings();
+  return storage.run({ transactions, contexts: [...contexts, context], listeners }, work);
+}
+
+/** Runs the listeners of a read. Those of a write are counted by its transaction. */
+export async function insideListeners(work: () => Promise<void>): Promise<void> {
+  const { transactions, contexts, listeners: outer } = surroundings();
+  const listeners = { depth: (outer?.depth ?? 0) + 1 };
+  checkListenerDepth(listeners.depth);
+  try {
+    await storage.run({ transactions, contexts, listeners }, work);
+  } finally {
+    listeners.depth = 0;
+  }
 }

@@ -1,14 +1,15 @@
 import { TransactionError } from '../errors';
 import { quote } from '../support/messages';
 import type { MaybePromise } from '../support/objects';
+import type { Database } from '../support/untyped';
 import { currentContext, currentTransaction, transactionsOf } from './ambient';
 import type { PoolOptions } from './config/connection-options';
 import type { Dialect } from './dialects/dialect';
 import type { Replicas } from './pool/replicas';
 import type { Server } from './pool/server';
 import type { Statement, StatementResult } from './session';
+import { runImplicitTransaction } from './transactions/run-transaction';
 import type { Transaction } from './transactions/transaction';
-import type { Database } from '../support/untyped';
 
 /** Where the statements of one call go. A Tree shares one route, and so stays on one server. */
 export interface Route {
@@ -53,6 +54,10 @@ export class Connection {
   execute(statement: Statement, parameters: readonly unknown[], route: Route): MaybePromise<StatementResult> {
     const transaction = route.transaction?.connection === this ? route.transaction : currentTransaction(this);
     if (statement.writes) this.noteWrite();
+    if (transaction?.implicit && transaction !== route.transaction && this.#needsSavepoint(statement, route))
+      return runImplicitTransaction(this, false, async (own) =>
+        own.execute(statement, parameters, route.timeoutMs),
+      );
     if (transaction) {
       const result = transaction.execute(statement, parameters, route.timeoutMs);
       return result instanceof Promise || !openedByUser(transaction) ? result : asFromServer(result);
@@ -69,6 +74,14 @@ export class Connection {
       (route.servers ??= new Map()).set(this, server);
       return result;
     });
+  }
+
+  /**
+   * A listener may catch the failure of a statement of its own. Its caller never asked for a transaction, and must
+   * not lose the write around it. A plain mapped read has no failure to expect, and is spared the round trips.
+   */
+  #needsSavepoint({ writes }: Statement, { primary, timeoutMs }: Route): boolean {
+    return this.dialect.errorsAbortTransaction && (writes || primary || timeoutMs !== undefined);
   }
 
   /** Refuses a write that would slip out of the transaction around it, and keeps later reads on the primary. */

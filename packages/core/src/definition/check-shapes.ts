@@ -2,6 +2,8 @@ import { DefinitionError } from '../errors';
 import { describe } from '../support/messages';
 import { isPlainObject, type Properties } from '../support/objects';
 import { isSqlExpression } from '../support/sql-expression';
+import type { FieldAccess } from './field-options';
+import type { Refuse } from './refusal';
 
 const isText = (value: unknown): boolean => typeof value === 'string' && value !== '';
 const isFunction = (value: unknown): boolean => typeof value === 'function';
@@ -39,4 +41,9 @@ export function checkShapes(subject: string, options: object, shapes: Shapes): v
 /** A class where `() => Class` belongs would be called without `new`. */
 export function isThunk(value: unknown): boolean {
   return typeof value === 'function' && !/^class\b/.test(Function.prototype.toString.call(value));
+}
+
+export function checkAccess(access: FieldAccess | undefined, refuse: Refuse): void {
+  if (access !== undefined && (typeof access?.get !== 'function' || typeof access.set !== 'function'))
+    refuse('`access` needs both a `get` and a `set` function.');
 }

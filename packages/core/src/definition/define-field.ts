@@ -12,7 +12,7 @@ import { checkOptions } from '../support/check-options';
 import { quote, suggest } from '../support/messages';
 import { isSqlExpression } from '../support/sql-expression';
 import { checkDatabaseName } from './check-names';
-import { checkShapes, type Shapes } from './check-shapes';
+import { checkAccess, checkShapes, type Shapes } from './check-shapes';
 import type { FieldOptions } from './field-options';
 import type { FieldDefinition } from './mapper-definition';
 import { refusal, type Refuse } from './refusal';
@@ -75,9 +75,7 @@ export function defineField(
   checkShapes(subject, declared, SHAPES);
   const valueType = checkType(declared, refuse);
   checkTypeOptions(declared, valueType, refuse);
-  const { access } = declared;
-  if (access !== undefined && (typeof access?.get !== 'function' || typeof access.set !== 'function'))
-    refuse('`access` needs both a `get` and a `set` function.');
+  checkAccess(declared.access, refuse);
   // The name leads because, in Node 20, an object that starts with a spread is slow to take more properties.
   const field: FieldDefinition = Object.freeze({
     name,

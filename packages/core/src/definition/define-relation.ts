@@ -2,12 +2,12 @@ import { DefinitionError } from '../errors';
 import { checkOptions } from '../support/check-options';
 import { quote, suggest } from '../support/messages';
 import { checkPropertyName } from './check-names';
-import { checkShapes, isThunk, type Shapes } from './check-shapes';
+import { checkAccess, checkShapes, isThunk, type Shapes } from './check-shapes';
 import type { RelationDefinition } from './mapper-definition';
 import { refusal, type Refuse } from './refusal';
 import type { BuiltInRelation, CustomRelationOptions, RelationDeclaration } from './relation-options';
 
-const COMMON = ['kind', 'constraints', 'eager', 'detached', 'saveStrategy', 'wrapAs'];
+const COMMON = ['kind', 'constraints', 'eager', 'detached', 'saveStrategy', 'wrapAs', 'access'];
 const HAS = ['target', 'foreignKey', 'localKey'];
 const MORPH = [...HAS, 'inverse', 'typeKey', 'type'];
 const CUSTOM = ['load', 'entity', 'map', 'parentKey', 'rowKey', 'match', 'count'];
@@ -61,6 +61,7 @@ export function defineRelation(
   checkShapes(subject, relation, SHAPES);
 
   if (/[:,\s]/.test(name)) refuse("a relation's name cannot hold a colon, a comma or a space. Rename it.");
+  checkAccess(relation.access, refuse);
   if (relation.eager && relation.detached)
     refuse('a detached relation has no property to load. Remove `eager`.');
   if (![undefined, 'add', 'replace'].includes(relation.saveStrategy))

@@ -2,7 +2,7 @@ import type { ValueSpec } from '../fields/codec';
 import type { FieldType } from '../fields/field-type';
 import type { Class } from '../support/objects';
 
-/** Reads and writes a field that is not a property, such as a `#private` one. */
+/** Reads and writes a field or a relation that is not a property, such as a `#private` one. */
 export interface FieldAccess {
   get(entity: never): unknown;
   set(entity: never, value: never): void;
@@ -30,7 +30,7 @@ export interface FieldOptions extends Omit<ValueSpec, 'type'> {
   readonly hidden?: boolean;
   /** The column's former name, so that a schema change renames it and keeps its data. */
   readonly renamedFrom?: string;
-  /** Reads and writes a field that is not a plain property, such as a `#private` one. */
+  /** Reads and writes a field or a relation that is not a plain property, such as a `#private` one. */
   readonly access?: FieldAccess;
 }
 

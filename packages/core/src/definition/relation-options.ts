@@ -1,9 +1,9 @@
 import type { Expression } from 'kysely';
 import type { Constraint } from '../query/api/query';
 import type { Class, MaybePromise } from '../support/objects';
-import type { FieldMap } from './field-options';
-import type { MapperDefinition } from './mapper-definition';
 import type { Database, Lenient, Untyped } from '../support/untyped';
+import type { FieldAccess, FieldMap } from './field-options';
+import type { MapperDefinition } from './mapper-definition';
 
 /** A function, so that classes that import each other can name each other. */
 export type Target<Entity = object> = () => Class<Entity> | MapperDefinition<Entity>;
@@ -19,6 +19,8 @@ export interface CommonRelationOptions<Entity = Untyped> {
   readonly eager?: boolean;
   /** Has no property. It can be queried, counted and filtered by, but not loaded. */
   readonly detached?: boolean;
+  /** Reads and writes a relation that is not a property. Without either, `getPosts` and `setPosts` serve for `posts`. */
+  readonly access?: FieldAccess;
   /** Whether storing the relation also removes what was loaded and then taken out. */
   readonly saveStrategy?: 'add' | 'replace';
   /** Holds a loaded list in something else: an iterable class that takes an array, or a function that makes one. */

@@ -2,18 +2,20 @@ import type { Connection } from '../adapter/connection';
 import type { TableName } from '../adapter/dialects/dialect';
 import type { Behavior } from '../behaviors/behavior';
 import { isMapped } from '../definition/define-mapper';
+import type { FieldAccess } from '../definition/field-options';
 import type { FieldDefinition, FullDefinition } from '../definition/mapper-definition';
 import type { AnyMapper } from '../entity-mapper';
 import { DefinitionError, InvalidValueError, UnknownFieldError, UnknownRelationError } from '../errors';
 import { storageConflict } from '../fields/codec';
-import type { Wrap } from '../query/plan/callbacks';
 import type { Constraint } from '../query/api/query';
+import type { Wrap } from '../query/plan/callbacks';
 import { describe, quote, suggest } from '../support/messages';
 import { findDescriptor, isThenable } from '../support/objects';
+import type { Lenient, Untyped } from '../support/untyped';
 import { Column } from './column';
 import { checkListener, type PersistenceEvent, type PersistenceListener } from './events';
 import type { Relation } from './relation';
-import type { Lenient, Untyped } from '../support/untyped';
+import { relationAccess } from './relation-access';
 
 export const OVERRIDABLE = [
   'hydrate',
@@ -58,6 +60,7 @@ export class Model {
   /** For each method that is overridden, the mapper that does so: this class's, or else an ancestor's. */
   overrides: Partial<Record<Overridable, AnyMapper>> = {};
   readonly #usesAccessors: boolean;
+  readonly #access = new Map<string, FieldAccess>();
   readonly #columnsByName: ReadonlyMap<string, Column>;
   readonly #listeners = new Map<PersistenceEvent, readonly { readonly listener: PersistenceListener }[]>();
 
@@ -78,7 +81,13 @@ export class Model {
     for (const member of this.lineage) member.family.push(this);
 
     this.embeds = Object.keys(definition.embedded).length > 0;
-    this.#usesAccessors = usesAccessors(definition);
+    for (const { name, access } of Object.values(definition.fields))
+      if (access) this.#access.set(name, access);
+    for (const relation of Object.values(definition.relations)) {
+      const access = relationAccess(definition.entity, relation);
+      if (access) this.#access.set(relation.name, access);
+    }
+    this.#usesAccessors = usesAccessors(definition, this.#access);
     this.behaviors = this.lineage.flatMap((member) => member.definition.behaviors);
     this.primaryKey = definition.primaryKey.map((name) => this.column(name));
     this.discriminator = this.findColumn(definition.discriminator);
@@ -121,6 +130,11 @@ export class Model {
     return [...Object.values(fields), ...Object.values(embedded)]
       .filter(({ hidden }) => hidden)
       .map(({ name }) => name);
+  }
+
+  /** How a field or a relation is read and written, unless it is a property. */
+  accessTo(name: string): FieldAccess | undefined {
+    return this.#access.get(name);
   }
 
   findColumn(name: unknown): Column | undefined {
@@ -252,10 +266,13 @@ function isOptionalPart({ embedded }: FullDefinition, name: string): boolean {
   });
 }
 
-function usesAccessors({ entity, fields, embedded, relations }: FullDefinition): boolean {
+function usesAccessors(
+  { entity, fields, embedded, relations }: FullDefinition,
+  access: ReadonlyMap<string, FieldAccess>,
+): boolean {
   return Object.keys({ ...fields, ...embedded, ...relations }).some((name) => {
     if (name.includes('.')) return false;
     const descriptor = findDescriptor(entity.prototype, name);
-    return (descriptor !== undefined && descriptor.writable !== true) || fields[name]?.access !== undefined;
+    return (descriptor !== undefined && descriptor.writable !== true) || access.has(name);
   });
 }

@@ -110,3 +110,12 @@ export function inheritedBranches({ owner, branches }: Relation): Branch[] {
   const filter = { column: owner.discriminator as Column, values: owner.discriminatorValues };
   return branches.map((branch) => ({ ...branch, id: nextBranchId(), when: [filter, ...branch.when] }));
 }
+
+export function holdsList(relation: Relation | Branch): boolean {
+  return 'branches' in relation ? relation.branches.some(({ many }) => many) : relation.many;
+}
+
+/** Whether storing the relation removes what was taken out of it. */
+export function removesOrphans(branch: Branch): boolean {
+  return isLink(branch) && (branch.definition.saveStrategy ?? branch.kind.saveStrategy) === 'replace';
+}

@@ -1,7 +1,8 @@
 import { currentTransaction } from '../adapter/ambient';
 import type { Route } from '../adapter/connection';
+import type { TableKind } from '../adapter/dialects/dialect';
+import type { Statement, StatementResult } from '../adapter/session';
 import { runImplicitTransaction } from '../adapter/transactions/run-transaction';
-import type { StatementResult } from '../adapter/session';
 import type { Transaction } from '../adapter/transactions/transaction';
 import { currentIdentityMap, Journal } from '../entities/tracking/journal';
 import { ReadOnlyError } from '../errors';
@@ -9,6 +10,7 @@ import type { PersistenceEvent } from '../model/events';
 import type { Model } from '../model/model';
 import { type EventDetails, notify } from '../model/notify';
 import type { BoundStatement } from '../sql/statement-cache';
+import { memoize } from '../support/memoize';
 import type { MaybePromise } from '../support/objects';
 import { withViolatedColumn } from './rows/unique-keys';
 
@@ -28,7 +30,7 @@ export class WriteOperation extends Journal {
   readonly route: Route;
 
   constructor(
-    model: Model,
+    private readonly model: Model,
     readonly withoutGlobalScopes: boolean,
     transaction: Transaction | undefined,
     onRollback: (undo: () => void) => void,
@@ -39,6 +41,15 @@ export class WriteOperation extends Journal {
 
   execute(model: Model, bound: BoundStatement): MaybePromise<StatementResult> {
     return executeWrite(model, bound, this.route);
+  }
+
+  /** Runs a part that needs several statements, in a transaction of its own if the operation was begun without one. */
+  atomically<Result>(work: (operation: WriteOperation) => Promise<Result>): Promise<Result> {
+    if (this.route.transaction) return work(this);
+    // The undos stay with this operation, which may yet fail.
+    return runImplicitTransaction(this.model.connection, false, (transaction) =>
+      work(new WriteOperation(this.model, this.withoutGlobalScopes, transaction, this.onRollback)),
+    );
   }
 
   async fire(
@@ -55,12 +66,23 @@ export class WriteOperation extends Journal {
   }
 }
 
+export function tableKindOf({ connection, table }: Model): TableKind {
+  return connection.dialect.writes.tableKind?.(table) ?? 'table';
+}
+
+/** A view's triggers do its writing, so the statement reports no row unless it returns them. */
+const countingRows = memoize((statement: Statement): Statement => ({
+  ...statement,
+  sql: `${statement.sql} returning 1`,
+}));
+
 export function executeWrite(
   model: Model,
   { statement, parameters }: BoundStatement,
   route: Route,
 ): MaybePromise<StatementResult> {
-  const result = model.connection.execute(statement, parameters, route);
+  const counted = statement.writes && tableKindOf(model) === 'view' ? countingRows(statement) : statement;
+  const result = model.connection.execute(counted, parameters, route);
   return result instanceof Promise
     ? result.catch((error) => Promise.reject(withViolatedColumn(model, error)))
     : result;

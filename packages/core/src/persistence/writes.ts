@@ -1,21 +1,24 @@
-import { settled } from '../entities/hydration/build-entity';
-import { changedColumns, valuesByName } from '../entities/tracking/changes';
+import { inFormOf, listOf } from '../entities/access/collections';
 import { readValues } from '../entities/access/read-entity';
+import { followPredecessor, successorOf } from '../entities/hydration/successor';
+import { changedColumns, valuesByName } from '../entities/tracking/changes';
+import { ambientJournal } from '../entities/tracking/journal';
 import { trackerOf } from '../entities/tracking/tracker';
 import { InvalidQueryError, VetoedError } from '../errors';
 import type { Model } from '../model/model';
 import { familyHears } from '../model/notify';
 import { withCallerStack } from '../support/caller-stack';
 import { checkOptions } from '../support/check-options';
-import { type Properties, toList } from '../support/objects';
-import { overridesStore, STORE, storeThroughMapper, writeInProgress } from './entities/dispatch';
-import { pendingPointers } from './graph/foreign-keys';
-import { GraphStore, removeGraph } from './graph/graph';
-import { graphOf } from './graph/graph-paths';
+import type { Properties } from '../support/objects';
+import { STORE, storeRunsUserCode, writeInProgress } from './entities/dispatch';
+import { pendingPointers } from './entities/foreign-keys';
 import { eventsOf, type Removal, removeEntities } from './entities/remove';
 import { STORE_EVENTS, storeEntities, type StoreMode } from './entities/store';
+import { conflictKey } from './entities/upsert';
+import { graphOf } from './graph/graph-paths';
+import { removeGraph } from './graph/remove-graph';
+import { storeList, writeChanges } from './graph/write-changes';
 import { checkWritable, type Guard, runWrite, Veto } from './write-operation';
-import { conflictColumns } from './entities/upsert';
 
 interface Options {
   readonly with?: unknown;
@@ -65,25 +68,33 @@ export function store(
     kind === 'store' ? ['with'] : kind === 'upsert' ? ['by'] : [],
   );
   const unscoped = settings.withoutGlobalScopes === true;
-  const entities = Array.from(toList(given)) as object[];
+  const entities = listOf(model, given) as object[];
   checkWritable(model);
   if (settings.with !== undefined) {
     const graph = graphOf(model, settings.with);
     return runWrite(model, 'ambient', unscoped, (operation) =>
-      new GraphStore(operation).store(graph, entities),
+      writeChanges(operation, (changes) => changes.addGraph(graph, entities)),
     );
   }
-  const mode: StoreMode = kind === 'upsert' ? { kind, by: conflictColumns(model, settings.by) } : { kind };
-  const guard = guardFor(overridesStore(model) || familyHears(model, STORE_EVENTS), entities);
-  return runWrite(model, guard, unscoped, (operation) =>
-    storeThroughMapper(operation, model, entities, mode),
-  );
+  const mode: StoreMode = kind === 'upsert' ? { kind, by: conflictKey(model, settings.by) } : { kind };
+  const guard = guardFor(storeRunsUserCode(model), entities);
+  return runWrite(model, guard, unscoped, (operation) => storeList(operation, model, entities, mode));
 }
 
 export async function save(model: Model, given: unknown, options: unknown): Promise<unknown> {
-  await store(model, 'store', given, options);
-  const stored = (toList(given) as object[]).map((entity) => settled(model.modelOf(entity), entity));
-  return Array.isArray(given) ? stored : stored[0];
+  const entities = listOf(model, given) as object[];
+  let stored = entities;
+  const journal = ambientJournal(model);
+  // Registered first, so that it runs once the entities themselves have been put back.
+  journal.onRollback(() =>
+    stored.forEach(
+      (copy, index) =>
+        copy !== entities[index] && followPredecessor(model.modelOf(copy), entities[index], copy),
+    ),
+  );
+  await store(model, 'store', entities, options);
+  stored = entities.map((entity) => successorOf(journal, model.modelOf(entity), entity));
+  return inFormOf(model, given, entities, [...stored]);
 }
 
 /** The default `storeEntity`, which an override reaches through `super`. */
@@ -99,7 +110,7 @@ export function storeDirectly(model: Model, entity: object): Promise<void> {
 export function remove(model: Model, removal: Removal, given: unknown, options: unknown): Promise<void> {
   const settings = checkedOptions(removal, options, removal === 'restore' ? [] : ['with']);
   const unscoped = settings.withoutGlobalScopes === true;
-  const entities = Array.from(toList(given)) as object[];
+  const entities = listOf(model, given) as object[];
   if (settings.with !== undefined) {
     const graph = graphOf(model, settings.with);
     return runWrite(model, 'ambient', unscoped, (operation) =>

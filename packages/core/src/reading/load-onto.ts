@@ -1,7 +1,6 @@
-import { settled } from '../entities/hydration/build-entity';
-import { readJournal } from '../entities/tracking/identity-map';
-import { withRelated } from '../entities/tracking/snapshot';
-import { trackerOf } from '../entities/tracking/tracker';
+import { successorOf } from '../entities/hydration/successor';
+import { setLoaded } from '../entities/relation-state';
+import { ambientJournal } from '../entities/tracking/journal';
 import { appliesTo, isLink, ownerColumnsOf } from '../model/relation';
 import { mapPlans, type Plan } from '../query/plan/plan';
 import { wholeTable } from '../query/scopes/resolve-plan';
@@ -32,16 +31,14 @@ export async function loadOnto(
   }
   const context = startLoad(wholeTable(model));
   const relations = entities.length > 0 ? await loadRelations(loads, parents, [], context) : [];
-  const journal = readJournal(model, undefined);
+  const journal = ambientJournal(model);
   const results = entities.map((entity, index) => {
     const member = model.modelOf(entity);
     loads.forEach(({ relation: { name } }, at) => {
-      const snapshot = trackerOf(model).get(entity);
-      journal.set(member, entity, name, relations[at].values[index]);
-      if (snapshot)
-        journal.track(member, entity, withRelated(snapshot, name, relations[at].originals[index]));
+      const { values, originals } = relations[at];
+      setLoaded(journal, member, entity, member.relation(name), values[index], originals[index]);
     });
-    return settled(member, entity);
+    return successorOf(journal, member, entity);
   });
   await announceLoaded(context);
   return results;

@@ -1,15 +1,17 @@
-import { settled } from '../entities/hydration/build-entity';
-import { readJournal } from '../entities/tracking/identity-map';
+import { successorOf } from '../entities/hydration/successor';
+import { relationState, resetRelation, setLoaded } from '../entities/relation-state';
+import { ambientJournal, type Journal } from '../entities/tracking/journal';
 import { indexedRow, refreshFields } from '../entities/tracking/refresh-entity';
-import { rawOf, withRaws, withRelated } from '../entities/tracking/snapshot';
+import { rawOf, type Snapshot, withRaws } from '../entities/tracking/snapshot';
 import { trackerOf } from '../entities/tracking/tracker';
+import type { Column } from '../model/column';
 import type { Model } from '../model/model';
-import { notify } from '../model/notify';
-import { ownerColumnsOf } from '../model/relation';
+import { appliesTo, isLink, type Link, ownerColumnsOf, type Relation } from '../model/relation';
 import { checkKeyed } from '../query/filters/keys';
+import { announceLoaded } from '../relations/tree';
 import { lookUp, notFound, visiblePlan } from './look-up';
 
-/** Reads the row again and drops pending edits. Loaded relations stay, unless their key has moved. */
+/** Reads the row again and drops pending edits, to its relations too. Loaded relations stay, unless their key has moved. */
 export async function refresh(given: Model, entity: object, withoutGlobalScopes: boolean): Promise<object> {
   const model = given.modelOf(entity);
   checkKeyed(model, 'refresh');
@@ -17,25 +19,61 @@ export async function refresh(given: Model, entity: object, withoutGlobalScopes:
   const [fresh] = await lookUp(plan, [entity], { primary: true });
   if (!fresh) throw notFound(model, 'refresh');
 
-  const journal = readJournal(model, undefined);
+  const journal = ambientJournal(model);
   const previous = trackerOf(model).get(entity);
   refreshFields(journal, model, entity, fresh, () => false);
-  let snapshot = previous ? withRaws(previous, indexedRow(model, fresh)) : fresh;
-  for (const { name, branches } of model.relations.values()) {
-    const moved = branches.some(
-      (branch) =>
-        branch.holder === 'owner' &&
-        previous &&
-        ownerColumnsOf(branch).some(
-          (column) => !column.holds(rawOf(previous, column), column.decode(rawOf(fresh, column))),
-        ),
-    );
-    if (!moved) continue;
-    journal.set(model, entity, name, undefined);
-    snapshot = withRelated(snapshot, name, undefined);
+  journal.track(model, entity, previous ? withRaws(previous, indexedRow(model, fresh)) : fresh);
+  for (const relation of model.relations.values()) {
+    if (relation.branches.every(isLink)) refreshRelation(journal, model, entity, relation, previous, fresh);
   }
-  journal.track(model, entity, snapshot);
-  const result = settled(model, entity);
-  await notify(model, 'loaded', result, () => ({}));
+  const result = successorOf(journal, model, entity);
+  await announceLoaded({ loaded: [[model, [result]]] });
   return result;
+}
+
+function refreshRelation(
+  journal: Journal,
+  model: Model,
+  entity: object,
+  relation: Relation,
+  previous: Snapshot | undefined,
+  fresh: Snapshot,
+): void {
+  const state = relationState(model, entity, relation);
+  if (!state) return;
+  const links = relation.branches as Link[];
+  const isLinked = (related: object): boolean => links.some((link) => areLinked(link, fresh, related));
+  // The caller may have put there what the rows already say, which is no edit.
+  const stitched = state.added.filter(isLinked);
+  const moved = (column: Column): boolean =>
+    previous !== undefined && !column.holds(rawOf(previous, column), column.decode(rawOf(fresh, column)));
+  const leftBehind = links.some((link) => link.kind.targetsFirst && ownerColumnsOf(link).some(moved));
+  if (leftBehind && stitched.length === 0)
+    return setLoaded(journal, model, entity, relation, undefined, undefined);
+  if (!state.changed) return;
+  const edits = {
+    current: stitched,
+    original: [],
+    added: stitched,
+    removed: [],
+    changed: stitched.length > 0,
+  };
+  resetRelation(journal, model, entity, relation, edits);
+}
+
+/** Whether the stored rows of an owner and an entity are known to be joined by the link. */
+function areLinked(link: Link, owner: Snapshot, related: object): boolean {
+  const { target, ownerColumns, targetColumns, pivot } = link;
+  const snapshot =
+    related instanceof (target.definition.entity as new () => object) && trackerOf(target).get(related);
+  if (pivot || !snapshot || !appliesTo(link, owner.row, owner.shape.positions)) return false;
+  return (
+    link.fixed.every(([column, value]) => column.holds(rawOf(snapshot, column), value)) &&
+    ownerColumns.every((column, index) => {
+      const [raw, other] = [rawOf(owner, column) ?? null, rawOf(snapshot, targetColumns[index]) ?? null];
+      return (
+        raw !== null && other !== null && String(column.key(raw)) === String(targetColumns[index].key(other))
+      );
+    })
+  );
 }

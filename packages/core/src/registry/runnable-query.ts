@@ -1,23 +1,23 @@
+import { inFormOf, listOf } from '../entities/access/collections';
 import { InvalidQueryError } from '../errors';
-import { deleteAll, incrementAll, restoreAll, updateAll } from '../persistence/rows/bulk';
-import { RelationWriter } from '../persistence/graph/relation-writer';
-import { checkedOptions } from '../persistence/writes';
 import type { Model } from '../model/model';
-import { mapperMethod, PLAN, type Planned, runScope } from '../query/plan/callbacks';
+import { relationWrites } from '../persistence/graph/relation-writes';
+import { deleteAll, incrementAll, restoreAll, updateAll } from '../persistence/rows/bulk';
+import { checkedOptions } from '../persistence/writes';
 import { keysCondition } from '../query/filters/keys';
-import { atMostOne, requiring, type Plan, revise } from '../query/plan/plan';
-import { STEPS } from '../query/steps';
 import { treeOf } from '../query/loads/tree-view';
+import { mapperMethod, PLAN, type Planned, runScope } from '../query/plan/callbacks';
+import { atMostOne, type Plan, requiring, revise } from '../query/plan/plan';
+import { STEPS } from '../query/steps';
 import { chunk, stream } from '../reading/batches';
-import { loadOnto } from '../reading/load-onto';
 import { keptReadingByKey, readingByKey } from '../reading/by-key';
+import { loadOnto } from '../reading/load-onto';
 import { cursorPaginate, paginate, simplePaginate } from '../reading/pages';
 import { everyEntity, firstOrNull, firstOrThrow, read, readingOf, rootSql } from '../reading/read';
 import { exists, pluck, summarize } from '../reading/summaries';
 import { relationPlan } from '../relations/relation-plan';
 import { withCallerStack } from '../support/caller-stack';
 import { quote, suggest } from '../support/messages';
-import { toList } from '../support/objects';
 
 type Method = (plan: Plan, args: readonly unknown[]) => unknown;
 
@@ -118,12 +118,9 @@ const BULK_WRITES: Readonly<Record<string, Method>> = {
 /** `mapper.load`, whose overloads are declared beside those of `with`. */
 const load: Method = awaited(async (plan, [entities, relations, options]) => {
   const { withoutGlobalScopes } = checkedOptions('load', options, []);
-  const loaded = await loadOnto(
-    STEPS.with(plan, [relations]),
-    toList(entities as object),
-    withoutGlobalScopes === true,
-  );
-  return Array.isArray(entities) ? loaded : loaded[0];
+  const list = listOf(plan.model, entities) as object[];
+  const loaded = await loadOnto(STEPS.with(plan, [relations]), list, withoutGlobalScopes === true);
+  return inFormOf(plan.model, entities, list, loaded);
 });
 
 /** A mapper's plan is always its blank one. */
@@ -155,14 +152,8 @@ installMethods(RunnableQuery.prototype, { ...QUERY_METHODS, ...BULK_WRITES }, (q
 export function relationQuery(given: Model, entity: object, name: unknown): RunnableQuery {
   const model = given.modelOf(entity);
   const relation = model.relation(name);
-  const writer = new RelationWriter(model, entity, relation);
-  return Object.assign(new RunnableQuery(relationPlan(model, entity, relation)), {
-    attach: (related: unknown, pivot?: unknown) => writer.attach(related, pivot),
-    detach: (...args: unknown[]) => writer.detach(args),
-    sync: (related: unknown, pivot?: unknown) => writer.sync(related, pivot),
-    updatePivot: (related: unknown, pivot: unknown) => writer.updatePivot(related, pivot),
-    associate: (related: unknown) => writer.associate('associate', related),
-    dissociate: () => writer.associate('dissociate', null),
-    add: (related: unknown, pivot?: unknown) => writer.add(related, pivot),
-  });
+  return Object.assign(
+    new RunnableQuery(relationPlan(model, entity, relation)),
+    relationWrites(model, entity, relation),
+  );
 }

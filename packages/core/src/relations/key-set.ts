@@ -87,3 +87,16 @@ export class KeySet {
     });
   }
 }
+
+/** The key that the `from` columns hold, as parameters for `to`; `undefined` if it points at nothing. */
+export function convertKey(
+  from: readonly Column[],
+  to: readonly Column[],
+  rawAt: (column: Column) => Raw,
+): Scalar[] | undefined {
+  const parts = from.map((column, index) => {
+    const raw = rawAt(column) ?? null;
+    return raw === null ? undefined : keyConversion(column, to[index])(raw);
+  });
+  return parts.includes(undefined) ? undefined : (parts as Scalar[]);
+}

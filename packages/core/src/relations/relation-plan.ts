@@ -7,7 +7,7 @@ import type { Model } from '../model/model';
 import { appliesTo, isLink, type Link, nameOf, ownerColumnsOf, type Relation } from '../model/relation';
 import { compare, NEVER } from '../query/filters/condition';
 import { blankPlan, type Plan, requiring } from '../query/plan/plan';
-import { keyConversion } from './key-set';
+import { convertKey } from './key-set';
 import { currentRow, missingKey } from './owner-rows';
 
 export function linksOf(relation: Relation): Link[] {
@@ -26,12 +26,11 @@ export function keyFor(
   to: readonly Column[],
 ): Scalar[] | undefined {
   const row = currentRow(model, entity, from);
-  const parts = from.map((column, index) => {
+  for (const column of from) {
     const raw = row[column.index];
     if (raw === undefined || (raw === null && !column.nullable)) throw missingKey(column);
-    return raw === null ? undefined : keyConversion(column, to[index])(raw);
-  });
-  return parts.includes(undefined) ? undefined : (parts as Scalar[]);
+  }
+  return convertKey(from, to, ({ index }) => row[index]);
 }
 
 /** The query of one entity's relation. A polymorphic one follows the type that the entity has now. */

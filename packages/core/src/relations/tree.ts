@@ -1,11 +1,12 @@
+import { insideListeners } from '../adapter/ambient';
 import type { Row } from '../adapter/session';
+import { wrapList } from '../entities/access/collections';
 import type { LoadedRelation } from '../entities/hydration/hydrator';
 import { hydrateKnown } from '../entities/tracking/identity-map';
 import { familyHears, notify } from '../model/notify';
 import { appliesTo, type Branch, kindOf, type Relation } from '../model/relation';
 import type { Load } from '../query/plan/plan';
 import type { MaybePromise } from '../support/objects';
-import { wrapList } from './collections';
 import type { Build, LoadContext, LoadNode, Parents } from './load-node';
 
 const LOADED = ['loaded'] as const;
@@ -26,10 +27,13 @@ export function buildEntities(
   );
 }
 
-export async function announceLoaded({ loaded }: LoadContext): Promise<void> {
-  for (const [model, entities] of loaded) {
-    for (const entity of entities) await notify(model.modelOf(entity), 'loaded', entity, () => ({}));
-  }
+export async function announceLoaded({ loaded }: Pick<LoadContext, 'loaded'>): Promise<void> {
+  if (!loaded.some(([model]) => familyHears(model, LOADED))) return;
+  await insideListeners(async () => {
+    for (const [model, entities] of loaded) {
+      for (const entity of entities) await notify(model.modelOf(entity), 'loaded', entity, () => ({}));
+    }
+  });
 }
 
 function hydrate(

@@ -21,6 +21,8 @@ import { TableScope } from './table-scope';
 /** What an insert does on meeting a row with the same values in `by`. */
 export interface Conflict {
   readonly by: readonly Column[];
+  /** The condition of the unique index on `by`, if that is partial. */
+  readonly among: string | undefined;
   readonly updated: readonly Column[];
   /** Assigned these values, whatever the insert would have given them. */
   readonly stamped: readonly (readonly [Column, unknown])[];
@@ -60,6 +62,7 @@ export function insertStatement(model: Model, insert: Insert): BoundStatement {
   const key = new StatementKey([
     ...tokens,
     ...idsOf(conflict.by),
+    conflict.among ?? '',
     ...idsOf(conflict.updated),
     ...idsOf(conflict.stamped.map(([column]) => column)),
   ]);
@@ -100,7 +103,7 @@ function insertDraft(model: Model, { columns, rows, returning }: Insert, source:
 
 function conflictSql(
   model: Model,
-  { by, updated, stamped, guard }: Conflict,
+  { by, among, updated, stamped, guard }: Conflict,
   bindings: Bindings,
   stamps: readonly Sql[],
 ): Sql {
@@ -118,6 +121,7 @@ function conflictSql(
   return writes.onConflict({
     table: model.table,
     by: by.map(({ column }) => column),
+    among,
     assignments,
     guard: conditions.length > 0 ? allOf(conditions) : undefined,
   });

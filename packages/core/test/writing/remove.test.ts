@@ -104,7 +104,7 @@ describeEachDatabase('removing', (database) => {
       const post = await db.posts.save(new Post('p'));
       await db.posts.remove(post);
       db.tick();
-      expect(await db.sent(() => db.posts.remove(post))).toEqual([]);
+      expect(await db.sent(() => db.posts.remove(post))).toEqual([expect.stringMatching(/^select/)]);
       await db.posts.remove(make(new Post('p'), { id: post.id }));
       expect(await db.posts.withTrashed().pluck('deletedAt')).toEqual([START]);
     });

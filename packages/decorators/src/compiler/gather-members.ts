@@ -50,9 +50,9 @@ function check(record: MemberRecord, subject: string): MappedMember {
   if (isMethod) {
     throw new DefinitionError(`${subject} is a method. Put the decorator on a property or a getter.`);
   }
-  if (privateAccess && declaration.role !== 'field') {
+  if (privateAccess && declaration.role === 'embedded') {
     throw new DefinitionError(
-      `${subject}: only @Field can map a #private member. Put the decorator on a getter that has a setter.`,
+      `${subject}: @Embedded cannot map a #private member. Put the decorator on a getter that has a setter.`,
     );
   }
   return { subject, ...record, name };

@@ -56,17 +56,26 @@ it('shows the # in the line to write', () => {
   expect(() => compile(Untyped)).toThrow("@Field('uuid', { primary: true, generated: 'uuid' }) #id");
 });
 
-it('refuses a #private getter and a #private relation', () => {
+it('refuses a #private getter', () => {
   @Mapper()
   class Getter extends Account {
     @Field('integer') get #total() {
       return 1;
     }
   }
+  expect(() => compile(Getter)).toThrow(/Getter\.total is a #private getter or setter/);
+});
+
+it('reaches a #private relation', () => {
   @Mapper()
   class Related extends Account {
     @HasMany(() => Savings) #savings?: Savings[];
+
+    get count() {
+      return this.#savings?.length;
+    }
   }
-  expect(() => compile(Getter)).toThrow(/Getter\.total is a #private getter or setter/);
-  expect(() => compile(Related)).toThrow(/Related\.savings: only @Field can map a #private member/);
+  const related = Reflect.construct(Related, []);
+  compile(Related).relations.savings.access?.set(related as never, [{}, {}] as never);
+  expect(related.count).toBe(2);
 });

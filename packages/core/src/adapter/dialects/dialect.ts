@@ -104,10 +104,14 @@ export interface BulkUpdate {
 export interface ConflictUpdate {
   readonly table: TableName;
   readonly by: readonly string[];
+  /** The condition of the unique index on `by`, if that is partial. */
+  readonly among: string | undefined;
   readonly assignments: readonly (readonly [column: string, value: Sql])[];
   /** The existing row must meet this, or it is left alone: it is then missing from RETURNING, or the statement fails. */
   readonly guard: Sql | undefined;
 }
+
+export type TableKind = 'table' | 'view' | 'virtual';
 
 export interface WriteSyntax {
   readonly bulkInsert?: BulkInsert;
@@ -127,10 +131,14 @@ export interface WriteSyntax {
    * to take consecutive values of the column, ending at `insertId`. It pays to ask from `fewestRows` on.
    */
   readonly keysInRun?: { readonly fewestRows: number; query(table: TableName, column: string): Sql };
-  /** What RETURNING gives in place of the generated key, for a kind of table that has not chosen it yet. */
-  readonly standInKey?: number;
+  /** Present where a write to a view or a virtual table does not report what it did. It sends no statement. */
+  tableKind?(table: TableName): TableKind;
+  /** No trigger can change a row on its way in. */
+  readonly insertsAsGiven?: boolean;
   /** An expression for RETURNING that moves the key generator past an explicit key, where that does not happen by itself. */
   advanceGenerator?(table: TableName, column: string): Sql;
+  /** An upsert cannot name the unique index that it means, and so not a partial one. */
+  readonly conflictsOnAnyKey?: boolean;
   proposed(column: string): Sql;
   onConflict(update: ConflictUpdate): Sql;
 }

@@ -35,9 +35,10 @@ export function excluded(column: string): Sql {
   return sql.id('excluded', column);
 }
 
-export function onConflictDoUpdate({ by, assignments, guard }: ConflictUpdate): Sql {
+export function onConflictDoUpdate({ by, among, assignments, guard }: ConflictUpdate): Sql {
+  const partial = among === undefined ? sql`` : sql` where ${sql.raw(among)}`;
   const condition = guard ? sql` where ${guard}` : sql``;
-  return sql`on conflict (${columnList(by)}) do update set ${assignmentList(assignments)}${condition}`;
+  return sql`on conflict (${columnList(by)})${partial} do update set ${assignmentList(assignments)}${condition}`;
 }
 
 /** `rows.flat()` for rows of one width, at a small part of its cost. */

@@ -5,6 +5,7 @@ import type { MaybePromise } from '../../support/objects';
 import { currentTransaction, insideTransaction, outsideTransactions, transactionsOf } from '../ambient';
 import type { Connection } from '../connection';
 import type { IsolationLevel } from '../dialects/dialect';
+import { checkListenerDepth } from '../listener-depth';
 import { isTraced, transactionChannel } from '../observers';
 import { Transaction } from './transaction';
 
@@ -38,8 +39,9 @@ export async function runTransaction<Result>(
   let parent = currentTransaction(connection);
   if (parent?.closing) parent = await onceClosed(connection);
   checkSettings(work, isolation, retries, parent);
+  const attempts = retries > 0 && !parent ? {} : undefined;
   for (let attempt = 0; ; attempt++) {
-    const transaction = new Transaction(connection, parent, { isolation, readOnly });
+    const transaction = new Transaction(connection, parent, { isolation, readOnly, attempts });
     let outcome: Outcome<Result>;
     try {
       outcome = await traced(transaction, attempt, async () => {
@@ -67,6 +69,7 @@ export async function runImplicitTransaction<Result>(
   let parent = currentTransaction(connection);
   if (parent?.closing) parent = await onceClosed(connection);
   const transaction = new Transaction(connection, parent, { implicit: true });
+  if (ambient) checkListenerDepth(transaction.nestedWrites);
   const outcome = traced(transaction, 0, () =>
     ambient ? insideTransaction(transaction, () => work(transaction)) : work(transaction),
   );

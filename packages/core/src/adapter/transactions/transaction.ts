@@ -12,6 +12,8 @@ export interface TransactionSettings {
   readonly readOnly?: boolean;
   /** Opened by the ORM around one write, not by the user. */
   readonly implicit?: boolean;
+  /** Present if the callback may be run again: one object for all of its attempts. */
+  readonly attempts?: object;
 }
 
 /** A step to take when its level is undone, or when the whole transaction has committed. */
@@ -31,6 +33,9 @@ export class Transaction {
   readonly isolation: IsolationLevel | undefined;
   readonly readOnly: boolean;
   readonly implicit: boolean;
+  readonly attempts: object | undefined;
+  /** How many implicit levels lie around it, itself included: writes that listeners made inside one another. */
+  readonly nestedWrites: number;
   /** In an implicit level: the writes that began inside it and have not ended, as when a listener does not await one. */
   unfinished: Set<Promise<unknown>> | undefined;
   /** In an implicit level: its commit, while that runs. */
@@ -54,6 +59,8 @@ export class Transaction {
     this.isolation = parent ? parent.isolation : settings.isolation;
     this.readOnly = parent?.readOnly === true || settings.readOnly === true;
     this.implicit = settings.implicit === true;
+    this.attempts = settings.attempts;
+    this.nestedWrites = (parent?.nestedWrites ?? 0) + Number(this.implicit);
     this.#link = parent ? parent.#link : new TransactionLink(connection.primary);
     this.#log = parent ? parent.#log : [];
     this.#logStart = this.#log.length;

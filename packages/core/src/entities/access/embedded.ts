@@ -48,7 +48,7 @@ export function buildValue(model: Model, name: string, valueOf: (column: Column)
   for (const property of variant.properties) {
     const path = `${name}.${property}`;
     const value = buildValue(model, path, (column) => values.get(column));
-    if (value !== undefined) fillProperty(model.name, path, instance, model.findColumn(path)?.field, value);
+    if (value !== undefined) fillProperty(model.name, path, instance, model.accessTo(path), value);
   }
   // A class often sets its own discriminator in an initialiser, which loading does not run.
   if (embedded.discriminator && !variant.properties.includes(embedded.discriminator))
@@ -73,7 +73,7 @@ export function spreadValue(
   }
   for (const property of variant?.properties ?? []) {
     const path = `${name}.${property}`;
-    spreadValue(model, path, readProperty(value as object, property, model.findColumn(path)?.field), put);
+    spreadValue(model, path, readProperty(value as object, property, model.accessTo(path)), put);
   }
   if (variant && embedded.discriminator)
     put(model.column(`${name}.${embedded.discriminator}`), variant.value);

@@ -18,6 +18,10 @@ export function hasOverlay(entity: object): boolean {
   return overlays.has(entity);
 }
 
+export function overlaidNames(entity: object): string[] {
+  return [...(overlays.get(entity)?.keys() ?? [])];
+}
+
 export function overlaid(entity: object, name: string, own: unknown): unknown {
   const entry = overlays.get(entity)?.get(name);
   if (!entry) return own;
@@ -37,8 +41,8 @@ export function overlay(model: Model, entity: object, name: string, own: unknown
 }
 
 /** A getter may hand out copies, and a deep comparison cannot see #private fields, so the mapping decides. */
-function alike(model: Model, name: string, a: unknown, b: unknown): boolean {
-  if (a === b) return true;
+export function alike(model: Model, name: string, a: unknown, b: unknown): boolean {
+  if (a === b || Object.is(a, b)) return true;
   if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) return false;
   const column = model.findColumn(name);
   if (column) return storedAlike(column, a, b);

@@ -1,4 +1,4 @@
-import type { FieldDefinition } from '../../definition/mapper-definition';
+import type { FieldAccess } from '../../definition/field-options';
 import { DefinitionError } from '../../errors';
 import { describe, messageOf } from '../../support/messages';
 import type { Class, Properties } from '../../support/objects';
@@ -6,19 +6,19 @@ import type { Class, Properties } from '../../support/objects';
 // What V8, and the helpers of tsc, esbuild, SWC and Babel, say of an object that no constructor has made.
 const LACKS_PRIVATE_MEMBER = /private (member|field|method|accessor|element)|must be an instance of class/i;
 
-export function readProperty(holder: object, property: string, field: FieldDefinition | undefined): unknown {
-  return field?.access ? field.access.get(holder as never) : (holder as Properties)[property];
+export function readProperty(holder: object, property: string, access: FieldAccess | undefined): unknown {
+  return access ? access.get(holder as never) : (holder as Properties)[property];
 }
 
 /** False if the holder does not allow it. */
 export function writeProperty(
   holder: object,
   property: string,
-  field: FieldDefinition | undefined,
+  access: FieldAccess | undefined,
   value: unknown,
 ): boolean {
-  if (!field?.access) return Reflect.set(holder, property, value);
-  field.access.set(holder as never, value as never);
+  if (!access) return Reflect.set(holder, property, value);
+  access.set(holder as never, value as never);
   return true;
 }
 
@@ -27,13 +27,13 @@ export function fillProperty(
   owner: string,
   path: string,
   holder: object,
-  field: FieldDefinition | undefined,
+  access: FieldAccess | undefined,
   value: unknown,
 ): void {
   const dot = path.lastIndexOf('.');
   let cause: unknown;
   try {
-    if (writeProperty(holder, path.slice(dot + 1), field, value)) return;
+    if (writeProperty(holder, path.slice(dot + 1), access, value)) return;
   } catch (error) {
     if (!LACKS_PRIVATE_MEMBER.test(messageOf(error))) throw error;
     cause = error;
@@ -41,7 +41,7 @@ export function fillProperty(
   const place = dot < 0 ? 'the mapper' : 'the embedded value';
   const fix = cause
     ? `Its #private and \`accessor\` fields exist only after \`new\`, so give ${place} \`instantiate: () => new ${holder.constructor.name}(…)\`.`
-    : "It is frozen or has no setter. Add a setter, give the field `access`, or override the mapper's `hydrate`.";
+    : "It is frozen or has no setter. Add a setter, give it `access`, or override the mapper's `hydrate`.";
   throw new DefinitionError(`${owner}.${path} cannot be set when loading. ${fix}`, { cause });
 }
 

@@ -14,8 +14,7 @@ export type Values = unknown[];
 /** The mapped properties as the entity holds them: the default `dehydrate`. */
 export function plainRecord(model: Model, entity: object): Properties {
   const record: Properties = {};
-  for (const name of propertiesOf(model))
-    record[name] = readProperty(entity, name, model.findColumn(name)?.field);
+  for (const name of propertiesOf(model)) record[name] = readProperty(entity, name, model.accessTo(name));
   return record;
 }
 
@@ -71,7 +70,8 @@ function ownRecord(model: Model, entity: object): Properties {
 export function readOwn(model: Model, entity: object, name: string): unknown {
   const { dehydrate, getIdentifier } = model.overrides;
   const column = model.findColumn(name);
-  if (!dehydrate && !getIdentifier) return readProperty(entity, name, column?.field);
+  const access = model.accessTo(name);
+  if ((!dehydrate && !getIdentifier) || (access && !column)) return readProperty(entity, name, access);
   if (column || embeddedAt(model, name)) return ownRecord(model, entity)[name];
   const own = (entity as Properties)[name];
   return own === undefined && dehydrate ? recordOf(model, entity)[name] : own;
@@ -114,7 +114,7 @@ function recordOf(model: Model, entity: object): Properties {
   const missing = model.primaryKey.filter(({ name }) => !name.includes('.') && !(name in record));
   return {
     ...record,
-    ...Object.fromEntries(missing.map(({ name, field }) => [name, readProperty(entity, name, field)])),
+    ...Object.fromEntries(missing.map(({ name, field }) => [name, readProperty(entity, name, field.access)])),
   };
 }
 

@@ -11,7 +11,7 @@ export const valueReaderOf = memoize((model: Model): ValueReader => {
     model.columns.find((column) => column.index === index),
   );
   const loop: ValueReader = (entity) =>
-    columns.map((column) => column && readProperty(entity, column.name, column.field));
+    columns.map((column) => column && readProperty(entity, column.name, column.field.access));
   if (columns.some((column) => column?.field.access)) return loop;
   const reads = columns.map((column) => (column ? `entity[${JSON.stringify(column.name)}]` : 'undefined'));
   return generate<ValueReader>({}, `return (entity) => [${reads.join()}];`) ?? loop;

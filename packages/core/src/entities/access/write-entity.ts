@@ -1,3 +1,4 @@
+import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
 import { findDescriptor, type Properties } from '../../support/objects';
 import { buildValue, spreadValue } from './embedded';
@@ -13,33 +14,56 @@ export function writeField(model: Model, entity: object, name: string, value: un
   if (name.includes('.')) return writeInside(model, entity, name, value);
   const { dehydrate, setIdentifier } = model.overrides;
   const column = model.findColumn(name);
-  if (setIdentifier && column?.field.primary && value !== undefined && value !== null) {
-    const values = readValues(model, entity);
-    const result = setIdentifier.setIdentifier(
-      entity,
-      toIdentifier(model.primaryKey, (part) => (part === column ? value : values[part.index])),
-    );
-    if (typeof result === 'object' && result !== null && result !== entity) replacements.set(entity, result);
+  const isIdentifier = setIdentifier !== undefined && column?.field.primary === true;
+  if (isIdentifier && value !== undefined && value !== null) {
+    giveIdentifier(model, entity, column, value);
     return overlay(model, entity, name, readOwn(model, entity, name), value);
   }
-  const added = dehydrate !== undefined && !(name in entity);
+  const added = (dehydrate !== undefined || isIdentifier) && !(name in entity);
   const written = tryWrite(model, entity, name, value);
-  if (written && !dehydrate && !setIdentifier && !hasOverlay(entity)) return;
-  const own = readOwn(model, entity, name);
+  // A relation's setter may return a copy, or turn undefined into an empty list.
+  const trusted = !dehydrate && !setIdentifier && (column !== undefined || !model.accessTo(name));
+  if (written && trusted && !hasOverlay(entity)) return;
+  let own = readOwn(model, entity, name);
   // An entity that keeps its fields elsewhere must not be left with a stray property.
   if (added && own !== value) delete (entity as Properties)[name];
+  if (isIdentifier) {
+    replacements.delete(entity);
+    if (own !== value) own = takeIdentifierBack(model, entity, column, value);
+  }
   overlay(model, entity, name, own, value);
 }
 
-function tryWrite(model: Model, entity: object, name: string, value: unknown): boolean {
-  const field = model.findColumn(name)?.field;
-  if (value !== undefined) return writeProperty(entity, name, field, value);
-  if (!field?.access && !findDescriptor(entity, name)?.set) return Reflect.deleteProperty(entity, name);
+function giveIdentifier(model: Model, entity: object, column: Column, value: unknown): void {
+  const values = readValues(model, entity);
+  const result = model.overrides.setIdentifier?.setIdentifier(
+    entity,
+    toIdentifier(model.primaryKey, (part) => (part === column ? value : values[part.index])),
+  );
+  if (typeof result === 'object' && result !== null && result !== entity) replacements.set(entity, result);
+}
+
+/** A key that only `setIdentifier` can reach is unset through it too. Gives what the entity then holds. */
+function takeIdentifierBack(model: Model, entity: object, column: Column, unset: unknown): unknown {
   try {
-    return writeProperty(entity, name, field, value);
+    giveIdentifier(model, entity, column, unset);
   } catch {
+    // It takes only real keys, so the overlay hides the old one.
+  }
+  replacements.delete(entity);
+  return readOwn(model, entity, column.name);
+}
+
+function tryWrite(model: Model, entity: object, name: string, value: unknown): boolean {
+  const access = model.accessTo(name);
+  if (value === undefined && !access && !findDescriptor(entity, name)?.set)
+    return Reflect.deleteProperty(entity, name);
+  try {
+    return writeProperty(entity, name, access, value);
+  } catch (error) {
     // Unsetting is how a rollback takes back a value, and a validating setter may refuse that.
-    return false;
+    if (value === undefined || (access && Object.isFrozen(entity))) return false;
+    throw error;
   }
 }
 
@@ -58,7 +82,8 @@ function writeInside(model: Model, entity: object, name: string, value: unknown)
     current === undefined ||
     value === undefined ||
     (value !== null && column?.holds(column.encode(value), current));
-  if (holder && harmless && writeProperty(holder, name.slice(path.length + 1), column?.field, value)) return;
+  if (holder && harmless && writeProperty(holder, name.slice(path.length + 1), column?.field.access, value))
+    return;
   spreadValue(model, name, value, ({ index }, part) => (values[index] = part));
   const [property] = name.split('.', 1);
   writeField(
@@ -74,6 +99,6 @@ export function assignIdentifier(model: Model, entity: object, identifier: unkno
   for (const { name, field } of model.primaryKey) {
     const value = model.primaryKey.length === 1 ? identifier : (identifier as Properties)[name];
     if (name.includes('.')) writeInside(model, entity, name, value);
-    else writeProperty(entity, name, field, value);
+    else writeProperty(entity, name, field.access, value);
   }
 }

@@ -1,11 +1,7 @@
 import type { Model } from '../../model/model';
 import type { Properties } from '../../support/objects';
-import { propertiesOf } from '../access/embedded';
-import { hasOverlay } from '../access/overlay';
 import { checkInstance, fillProperty } from '../access/properties';
-import { readField, readOwn } from '../access/read-entity';
-import { trackerOf } from '../tracking/tracker';
-import { replacements } from '../access/write-entity';
+import { writeField } from '../access/write-entity';
 
 /** The default `instantiateEntity`. */
 export function blankEntity({ definition }: Model): object {
@@ -27,7 +23,7 @@ export function plainHydrate(model: Model, record: Properties, relations: Proper
     : blankEntity(model);
   for (const values of [record, relations]) {
     for (const name of Object.keys(values))
-      fillProperty(model.name, name, entity, model.findColumn(name)?.field, values[name]);
+      fillProperty(model.name, name, entity, model.accessTo(name), values[name]);
   }
   return entity;
 }
@@ -38,6 +34,13 @@ export function buildEntity(model: Model, record: Properties, relations: Propert
   if (!hydrate) return plainHydrate(model, record, relations);
   const entity: unknown = whileBuilding(model, () => hydrate.hydrate(record, relations));
   return checkInstance('hydrate', model.name, model.definition.entity, entity);
+}
+
+/** The result's type promises a query's counts and `pivot` as properties, which a `hydrate` that picks its fields leaves out. */
+export function setMissingExtras(model: Model, entity: object, extras: Properties): void {
+  for (const [name, value] of Object.entries(extras)) {
+    if ((entity as Properties)[name] === undefined) writeField(model, entity, name, value);
+  }
 }
 
 const building: Model[] = [];
@@ -55,26 +58,4 @@ function whileBuilding(model: Model, build: () => unknown): unknown {
 export function classBeingBuilt(model: Model): Model {
   const current = building.at(-1);
   return current && model.family.includes(current) ? current : model;
-}
-
-/** The entity itself, or a new instance if it could not take all that the ORM gave it. */
-export function settled(model: Model, entity: object): object {
-  if (!hasOverlay(entity)) return entity;
-  const tracker = trackerOf(model);
-  const snapshot = tracker.get(entity);
-  const collect = (names: Iterable<string>): Properties =>
-    Object.fromEntries(
-      [...names]
-        .map((name) => [name, readField(model, entity, name)])
-        .filter(([, value]) => value !== undefined),
-    );
-  const record = collect([...propertiesOf(model), ...(snapshot?.shape.extras ?? [])]);
-  const relations = collect(model.relations.keys());
-
-  const offered = replacements.get(entity);
-  const complete =
-    offered && Object.entries(record).every(([name, value]) => readOwn(model, offered, name) === value);
-  const copy = complete ? offered : buildEntity(model, record, relations);
-  tracker.set(copy, snapshot);
-  return Object.isFrozen(entity) ? Object.freeze(copy) : copy;
 }

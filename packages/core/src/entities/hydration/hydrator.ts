@@ -5,11 +5,12 @@ import { quote } from '../../support/messages';
 import type { Properties } from '../../support/objects';
 import { buildValue, propertiesOf } from '../access/embedded';
 import { readValues } from '../access/read-entity';
+import { afterHydrating, withInitialNulls } from '../relation-state';
 import { encodeValue } from '../tracking/changes';
 import { loadPivot } from '../tracking/pivot-values';
 import { type Snapshot, withRaws } from '../tracking/snapshot';
 import { trackerOf } from '../tracking/tracker';
-import { buildEntity } from './build-entity';
+import { buildEntity, setMissingExtras } from './build-entity';
 import { generatedHydrator } from './generated-hydrator';
 import type { Layout } from './layout';
 
@@ -37,16 +38,22 @@ function hydrateRow(layout: Layout, row: Row, relations: readonly LoadedRelation
     // A sibling class's relation is undefined here.
     if (relations[at].values[index] !== undefined) related[name] = relations[at].values[index];
   });
-  const entity = buildEntity(
-    model,
-    { ...recordOfRow(model, layout, row), ...extrasOfRow(layout, row) },
-    related,
-  );
-  const snapshot = { row, shape: layout, related: relations.map(({ originals }) => originals[index]) };
-  trackerOf(model).set(
-    entity,
-    layout.partial && !model.plain ? withoutInitialValues(model, entity, snapshot) : snapshot,
-  );
+  const extras = extrasOfRow(layout, row);
+  const entity = buildEntity(model, { ...recordOfRow(model, layout, row), ...extras }, related);
+  let snapshot: Snapshot = {
+    row,
+    shape: layout,
+    related: relations.map(({ originals }) => originals[index]),
+  };
+  if (model.overrides.hydrate) {
+    setMissingExtras(model, entity, extras);
+    snapshot = afterHydrating(model, entity, snapshot, related);
+  }
+  if (!model.plain) {
+    snapshot = withInitialNulls(model, entity, snapshot);
+    if (layout.partial) snapshot = withoutInitialValues(model, entity, snapshot);
+  }
+  trackerOf(model).set(entity, snapshot);
   return entity;
 }
 

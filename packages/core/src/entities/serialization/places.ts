@@ -112,7 +112,7 @@ function embeddedPlace(model: Model, path: string): Place {
       (name) => properties.includes(name),
     ),
     entriesOf: (value) =>
-      properties.map((name) => [name, readProperty(value, name, model.findColumn(`${path}.${name}`)?.field)]),
+      properties.map((name) => [name, readProperty(value, name, model.accessTo(`${path}.${name}`))]),
   };
 }
 

@@ -18,6 +18,23 @@ export function changedColumns(model: Model, values: Values, snapshot: Snapshot 
   return changed;
 }
 
+/** Whether the entity holds another version than it was loaded with, such as one that came back from a form. */
+export function hasOtherVersion({ version }: Model, values: Values, snapshot: Snapshot): boolean {
+  return (
+    version !== undefined &&
+    values[version.index] !== undefined &&
+    !version.holds(rawOf(snapshot, version), values[version.index])
+  );
+}
+
+/** What the caller has set: the changed columns, and the version if that is another. */
+export function editedColumns(model: Model, values: Values, snapshot: Snapshot | undefined): Column[] {
+  const changed = changedColumns(model, values, snapshot);
+  return snapshot && hasOtherVersion(model, values, snapshot)
+    ? [...changed, model.version as Column]
+    : changed;
+}
+
 export function encodeValue(column: Column, value: unknown): Scalar | null {
   return value === ABSENT ? null : column.encode(value);
 }

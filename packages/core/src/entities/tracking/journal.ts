@@ -1,11 +1,12 @@
-import { currentContext } from '../../adapter/ambient';
+import { currentContext, currentTransaction } from '../../adapter/ambient';
 import type { Raw } from '../../fields/codec';
 import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
 import { readField } from '../access/read-entity';
-import { identityOf, type Snapshot } from './snapshot';
-import { trackerOf } from './tracker';
 import { writeField } from '../access/write-entity';
+import { withInitialNulls } from '../relation-state';
+import { identityOf, type Snapshot, withRelationsOf } from './snapshot';
+import { trackerOf } from './tracker';
 
 export type IdentityMap = Map<object, Map<unknown, object>>;
 
@@ -22,7 +23,7 @@ export function instancesOf(identityMap: IdentityMap, model: Model): Map<unknown
 const EDITED_IN_PLACE = new Set<Column['kind']>(['json', 'list', 'nativeArray']);
 
 /** `undefined` for a value that does not fit, which is for the next store to report and not for a rollback. */
-function encoded(column: Column, value: unknown): Raw {
+export function encoded(column: Column, value: unknown): Raw {
   try {
     return column.encode(value);
   } catch {
@@ -55,11 +56,25 @@ export class Journal {
     });
   }
 
+  /** Gives an entity the snapshot of its row. Its relations have an undo of their own, and this one leaves them alone. */
   track(model: Model, entity: object, snapshot: Snapshot | undefined): void {
     const tracker = trackerOf(model);
     const previous = tracker.get(entity);
-    tracker.set(entity, snapshot);
-    this.onRollback(() => tracker.set(entity, previous));
+    tracker.set(entity, snapshot && !previous ? withInitialNulls(model, entity, snapshot) : snapshot);
+    // Holding on to each earlier list would make a loop of writes quadratic.
+    const before = previous && snapshot ? withRelationsOf(previous, undefined) : previous;
+    this.onRollback(() =>
+      tracker.set(entity, before && snapshot ? withRelationsOf(before, tracker.get(entity)) : before),
+    );
+  }
+
+  /** A copy of an immutable entity takes its place in the identity map. */
+  succeed(model: Model, entity: object, copy: object): void {
+    const snapshot = trackerOf(model).get(copy);
+    if (!this.identityMap || !snapshot || copy === entity || model.primaryKey.length === 0) return;
+    const instances = instancesOf(this.identityMap, model);
+    const key = identityOf(model, snapshot);
+    if (instances.get(key) === entity) this.#remember(instances, key, copy);
   }
 
   /** Tracks an entity whose row has just appeared, moved or gone, and keeps the identity map in step. */
@@ -68,8 +83,7 @@ export class Journal {
       const instances = instancesOf(this.identityMap, model);
       const previous = trackerOf(model).get(entity);
       if (previous) this.#remember(instances, identityOf(model, previous), undefined);
-      if (snapshot && Object.isExtensible(entity))
-        this.#remember(instances, identityOf(model, snapshot), entity);
+      if (snapshot) this.#remember(instances, identityOf(model, snapshot), entity);
     }
     this.track(model, entity, snapshot);
   }
@@ -82,3 +96,12 @@ export class Journal {
     this.onRollback(() => put(previous));
   }
 }
+
+/** For changes outside a write. They are taken back if the transaction around them is rolled back. */
+export function ambientJournal(model: Model, identityMap = currentIdentityMap(model)): Journal {
+  const transaction = currentTransaction(model.connection);
+  return new Journal((undo) => transaction?.onRollback(undo), identityMap);
+}
+
+/** For changes that are themselves the undoing of others. */
+export const NO_JOURNAL = new Journal(() => undefined, undefined);

@@ -1,10 +1,10 @@
 import type { Row } from '../../adapter/session';
 import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
-import { changedColumns } from './changes';
-import type { Journal } from './journal';
 import { ABSENT, buildValue, embeddedAt, propertiesOf } from '../access/embedded';
 import { present, readValues } from '../access/read-entity';
+import { editedColumns } from './changes';
+import type { Journal } from './journal';
 import { rawOf, type Snapshot, withRaws } from './snapshot';
 import { trackerOf } from './tracker';
 
@@ -55,7 +55,7 @@ export function mergeRow(
   fresh: Pick<Snapshot, 'row' | 'shape'>,
 ): void {
   const snapshot = trackerOf(model).get(entity) as Snapshot;
-  const edited = new Set(changedColumns(model, readValues(model, entity), snapshot));
+  const edited = new Set(editedColumns(model, readValues(model, entity), snapshot));
   // The edits were made to the old version, so the lock must still catch a write that came in between.
   if (edited.size > 0 && model.version) edited.add(model.version);
   refreshFields(journal, model, entity, fresh, (column) => edited.has(column));

@@ -17,7 +17,7 @@ export interface RowShape {
 export interface Snapshot {
   readonly row: Row;
   readonly shape: RowShape;
-  /** What each of `shape.relations` held: an entity, null, or a list. */
+  /** What each of `shape.relations` held: an entity, null, or a list. Only `relation-state.ts` interprets it. */
   readonly related: readonly unknown[] | undefined;
 }
 
@@ -54,16 +54,15 @@ export function withRaws({ row: known, shape, related }: Snapshot, raws: Row): S
   return { row, shape: inPlace ? shape : reindexed(shape), related };
 }
 
-/** `undefined` when the relation was not loaded. */
-export function relatedOf(snapshot: Snapshot | undefined, relation: string): unknown {
-  return snapshot?.related?.[snapshot.shape.relations.indexOf(relation)];
-}
-
-export function withRelated(snapshot: Snapshot, relation: string, value: unknown): Snapshot {
-  const { row, shape } = snapshot;
-  const relations = shape.relations.includes(relation) ? shape.relations : [...shape.relations, relation];
-  const related = relations.map((name) => (name === relation ? value : relatedOf(snapshot, name)));
-  return { row, shape: { positions: shape.positions, relations, extras: shape.extras }, related };
+/** The row of one snapshot, with the relations of another or with none. */
+export function withRelationsOf(snapshot: Snapshot, other: Snapshot | undefined): Snapshot {
+  if (snapshot.related === other?.related) return snapshot;
+  const { positions, extras } = snapshot.shape;
+  return {
+    row: snapshot.row,
+    shape: { positions, relations: other?.shape.relations ?? [], extras },
+    related: other?.related,
+  };
 }
 
 /** One value that stands for a key of any number of columns. */

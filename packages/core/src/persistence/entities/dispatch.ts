@@ -1,13 +1,14 @@
 import type { Model } from '../../model/model';
-import { storeEntities, type StoreMode } from './store';
-import { checkWritable, type WriteOperation, Veto } from '../write-operation';
+import { familyHears } from '../../model/notify';
+import { checkWritable, Veto, type WriteOperation } from '../write-operation';
+import { STORE_EVENTS, storeEntities, type StoreMode } from './store';
 
 export const STORE: StoreMode = { kind: 'store' };
 
 /** The write that each entity belongs to while an overridden `storeEntity` has it, for `super.storeEntity` to find. */
 const handedOver = new WeakMap<object, { readonly mode: StoreMode; readonly withoutGlobalScopes: boolean }>();
 
-export function overridesStore(model: Model): boolean {
+function overridesStore(model: Model): boolean {
   return model.family.some(({ overrides }) => overrides.storeEntity);
 }
 
@@ -35,4 +36,9 @@ export async function storeThroughMapper(
       handedOver.delete(entity);
     }
   }
+}
+
+/** Whether a store of the class runs code of the user's, which may write or change entities itself. */
+export function storeRunsUserCode(model: Model): boolean {
+  return overridesStore(model) || familyHears(model, STORE_EVENTS);
 }

@@ -1,13 +1,15 @@
-import { refreshFields } from '../../entities/tracking/refresh-entity';
-import { readValues } from '../../entities/access/read-entity';
-import { indexedShape, type Snapshot } from '../../entities/tracking/snapshot';
-import { InvalidValueError } from '../../errors';
+import { CommitUnknownError, InvalidValueError } from '../../errors';
+import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
+import { rowStatement } from '../../sql/entity-sql';
 import { memoize } from '../../support/memoize';
+import { messageOf } from '../../support/messages';
+import { replaceableKeyOf } from '../rows/generated-keys';
 import { insertRows } from '../rows/insert-rows';
-import { isUnset, type PendingRow } from './pending-row';
-import { assignSequenceKeys } from './prepare-insert';
+import { readBack } from '../rows/read-back';
 import type { WriteOperation } from '../write-operation';
+import type { PendingRow } from './pending-row';
+import { assignSequenceKeys } from './prepare-insert';
 
 /** One statement serves all the classes of a table; each leaves the others' columns null. */
 export function clearForeignColumns({ model, raws }: PendingRow): void {
@@ -42,6 +44,9 @@ function release(root: Model, items: readonly PendingRow[]): void {
   else for (const { entity } of items) state.others.delete(entity);
 }
 
+/** The tables without RETURNING whose rows are known to keep the keys that the ORM makes. */
+const keepKeys = new WeakSet<Model>();
+
 /** Inserts prepared items, and gives each entity its key, its defaults and its snapshot. */
 export async function insertItems(
   operation: WriteOperation,
@@ -52,39 +57,50 @@ export async function insertItems(
   try {
     if (root.definition.sequence) await assignSequenceKeys(operation, items);
     if (root.discriminator) items.forEach(clearForeignColumns);
-    await insertRows(
-      operation,
-      root,
-      items.map(({ raws }) => raws),
-    );
+    // A row whose key a trigger has replaced could be neither found nor deleted, so the first insert is a trial.
+    const trial =
+      root.connection.dialect.writes.generatedKeys && !keepKeys.has(root) ? replaceableKeyOf(root) : [];
+    if (trial.length === 0) return await insertAndReadBack(operation, root, items, trial);
+    await operation.atomically((own) => insertAndReadBack(own, root, items, trial));
+    keepKeys.add(root);
   } finally {
     release(root, items);
   }
-
-  const shape = indexedShape(root);
-  for (const item of items) settleInsert(operation, item, { row: item.raws, shape, related: undefined });
 }
 
-function settleInsert(
+async function insertAndReadBack(
   operation: WriteOperation,
-  { model, entity, columns, raws }: PendingRow,
-  snapshot: Snapshot,
-): void {
-  // A value that the caller set while the statement ran is an edit, and stays.
-  if (model.embeds) {
-    refreshFields(
-      operation,
-      model,
-      entity,
-      snapshot,
-      (column, value) => columns.includes(column) || !isUnset(column, value),
-    );
-  } else if (columns.length < model.columns.length) {
-    const values = readValues(model, entity);
-    for (const column of model.columns) {
-      if (!isUnset(column, values[column.index]) || columns.includes(column)) continue;
-      operation.set(model, entity, column.name, column.decode(raws[column.index]));
-    }
+  root: Model,
+  items: readonly PendingRow[],
+  checked: readonly Column[],
+): Promise<void> {
+  const unread = await insertRows(
+    operation,
+    root,
+    items.map(({ raws }) => raws),
+  );
+  try {
+    await readBack(operation, root, 'insert', items, [...unread, ...checked]);
+  } catch (error) {
+    if (!operation.route.transaction) await deleteAgain(operation, root, items[0], error);
+    throw error;
   }
-  operation.retrack(model, entity, snapshot);
+}
+
+/** A lone insert runs without a transaction, which would triple its round trips, so its row is deleted if it cannot be read. */
+async function deleteAgain(
+  operation: WriteOperation,
+  root: Model,
+  { raws }: PendingRow,
+  cause: unknown,
+): Promise<void> {
+  try {
+    const key = root.primaryKey.map((column) => column.rebind(raws[column.index]));
+    await operation.execute(root, rowStatement(root, root.primaryKey, [], key));
+  } catch (error) {
+    throw new CommitUnknownError(
+      `This ${root.name} was inserted, but could be neither read back (${messageOf(cause)}) nor deleted again (${messageOf(error)}). Check for its row before you repeat the write.`,
+      { cause },
+    );
+  }
 }

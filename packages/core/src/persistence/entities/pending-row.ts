@@ -1,13 +1,16 @@
 import type { Row } from '../../adapter/session';
-import { encodeValue } from '../../entities/tracking/changes';
 import { ABSENT } from '../../entities/access/embedded';
-import type { Values } from '../../entities/access/read-entity';
-import type { Snapshot } from '../../entities/tracking/snapshot';
+import { readValues, type Values } from '../../entities/access/read-entity';
+import { encodeValue } from '../../entities/tracking/changes';
+import { identityOf, indexedShape, type Snapshot } from '../../entities/tracking/snapshot';
 import { trackerOf } from '../../entities/tracking/tracker';
 import type { Scalar } from '../../fields/codec';
 import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
+import type { FixedValue } from '../../model/relation';
+import { currentRow } from '../../relations/owner-rows';
 import type { WriteOperation } from '../write-operation';
+import type { Assigned } from './foreign-keys';
 
 /** One entity on its way to the database. */
 export interface PendingRow {
@@ -19,6 +22,14 @@ export interface PendingRow {
   /** The columns to write, and their encoded values by `Column.index`. */
   columns: Column[];
   raws: Row;
+  /** What `fillForeignKeys` did: the relations that it followed, and the keys' values before and after. */
+  filled:
+    | {
+        readonly assigned: readonly Assigned[];
+        readonly replaced: readonly FixedValue[];
+        readonly written: readonly FixedValue[];
+      }
+    | undefined;
 }
 
 export function pendingRowsOf(model: Model, entities: readonly unknown[]): PendingRow[] {
@@ -30,6 +41,7 @@ export function pendingRowsOf(model: Model, entities: readonly unknown[]): Pendi
     snapshot: tracker.get(entity as object),
     columns: [],
     raws: new Array<unknown>(model.root.selectable.length),
+    filled: undefined,
   }));
 }
 
@@ -50,6 +62,17 @@ export function hasKey(model: Model, values: Values): boolean {
       values[column.index] !== null &&
       values[column.index] !== ABSENT,
   );
+}
+
+/** What stands for an entity when lists are compared: its row if it has one, since a copy or a reload is the same child. */
+export function rowIdentity(model: Model, entity: object): unknown {
+  const snapshot = trackerOf(model).get(entity);
+  if (snapshot) return identityOf(model, snapshot);
+  if (!hasKey(model, readValues(model.modelOf(entity), entity))) return entity;
+  return identityOf(model, {
+    row: currentRow(model, entity, model.primaryKey),
+    shape: indexedShape(model.root),
+  });
 }
 
 function put(item: PendingRow, column: Column, raw: Scalar | null): void {

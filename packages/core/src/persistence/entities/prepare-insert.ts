@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import { ABSENT } from '../../entities/access/embedded';
 import { readValues, type Values } from '../../entities/access/read-entity';
 import { isRequired, missingValue } from '../../entities/access/required-parts';
 import { InvalidValueError } from '../../errors';
@@ -8,10 +7,10 @@ import type { Model } from '../../model/model';
 import { memoize } from '../../support/memoize';
 import { groupBy } from '../../support/objects';
 import { isSqlExpression } from '../../support/sql-expression';
-import { isUnset, type PendingRow, putChosen, putOwn } from './pending-row';
 import { reserveKeys } from '../rows/sequences';
-import { lazyStamps, type Stamped } from './stamps';
 import type { WriteOperation } from '../write-operation';
+import { isUnset, type PendingRow, putChosen, putOwn } from './pending-row';
+import { lazyStamps, type Stamped } from './stamps';
 
 const generatedInCode = memoize((model: Model): Column[] =>
   model.columns.filter(({ field }) => field.generated === 'uuid' || typeof field.generated === 'function'),
@@ -57,7 +56,7 @@ function prepareInsert(
 ): void {
   const { model, entity, raws } = item;
   const values = readValues(model, entity);
-  if (model.embeds) clearUnsetEmbedded(operation, item, values);
+  if (model.embeds) clearUnsetEmbedded(operation, item, values, fill);
   for (const [column, raw] of stamps)
     if ((values[column.index] ?? null) === null) fill(operation, item, column, raw);
   const { version } = model;
@@ -93,13 +92,19 @@ function checkKeyCanBeLearnt({ connection }: Model, column: Column): void {
 }
 
 /** An optional embedded value that was never set is null; its fields' defaults must not bring it into being. */
-function clearUnsetEmbedded(operation: WriteOperation, { model, entity }: PendingRow, values: Values): void {
+function clearUnsetEmbedded(
+  operation: WriteOperation,
+  item: PendingRow,
+  values: Values,
+  fill: typeof putChosen,
+): void {
+  const { model, entity } = item;
   for (const { name, nullable } of Object.values(model.definition.embedded)) {
     const columns = model.columnsUnder(name);
     const defaulted = columns.some(({ field }) => field.default !== undefined);
     if (!nullable || !defaulted || columns.some(({ index }) => values[index] !== undefined)) continue;
-    for (const { index } of columns) values[index] = ABSENT;
     operation.set(model, entity, name, null);
+    for (const column of columns) fill(operation, item, column, null);
   }
 }
 

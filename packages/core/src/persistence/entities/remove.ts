@@ -7,11 +7,11 @@ import { familyHears } from '../../model/notify';
 import { setTrashed } from '../../query/scopes/scopes';
 import { lookUp, notFound, visiblePlan } from '../../reading/look-up';
 import { changeOf, raiseVersion, stale, updateItems, writeRows } from '../rows/change-rows';
+import { checkWritable, type WriteOperation } from '../write-operation';
 import { hasKey, type PendingRow, pendingRowsOf, putChosen } from './pending-row';
 import { childrenFirst } from './self-references';
 import { lazyStamps } from './stamps';
 import { adopt, writtenDetails } from './store';
-import { checkWritable, type WriteOperation } from '../write-operation';
 
 export type Removal = 'remove' | 'forceRemove' | 'restore';
 
@@ -52,9 +52,8 @@ export async function removeEntities(
   }
 
   const marks = model.deletedAt !== undefined && removal !== 'forceRemove';
-  const due = items.filter(
-    ({ snapshot }) => snapshot && !(marks && removal === 'remove' && isTrashed(model, snapshot)),
-  );
+  const stored = items.filter(({ snapshot }) => snapshot);
+  const due = marks && removal === 'remove' ? await untrashed(operation, model, stored, strangers) : stored;
   const affected = marks
     ? await mark(operation, model, due, removal === 'remove')
     : await deleteRows(operation, model, due);
@@ -89,9 +88,27 @@ async function checkGone(
   if (model.version) throw stale(model);
 }
 
-/** Removing again keeps the first date. A restore always writes, as the row may have been trashed since it was read. */
-function isTrashed({ deletedAt }: Model, snapshot: Snapshot): boolean {
-  return (rawOf(snapshot, deletedAt as Column) ?? null) !== null;
+/** Removing again keeps the first date. The row of an entity that was read as trashed may have been restored since. */
+async function untrashed(
+  operation: WriteOperation,
+  model: Model,
+  items: readonly PendingRow[],
+  justRead: readonly PendingRow[],
+): Promise<PendingRow[]> {
+  const isLive = (snapshot: Snapshot | undefined): boolean =>
+    snapshot !== undefined && (rawOf(snapshot, model.deletedAt as Column) ?? null) === null;
+  const fresh = new Set(justRead);
+  const doubtful = items.filter((item) => !isLive(item.snapshot) && !fresh.has(item));
+  const rows =
+    doubtful.length > 0
+      ? await lookUp(
+          visiblePlan(model.root, true),
+          doubtful.map(({ entity }) => entity),
+          operation.route,
+        )
+      : [];
+  const restored = new Set(doubtful.filter((_, index) => isLive(rows[index])));
+  return items.filter((item) => isLive(item.snapshot) || restored.has(item));
 }
 
 /** Writes only the mark and what goes with any update, so the entity's other edits stay pending. */

@@ -1,36 +1,19 @@
-import { readField } from '../../entities/access/read-entity';
 import { matchKey, rawOf, type Snapshot } from '../../entities/tracking/snapshot';
 import type { MatchKey } from '../../fields/codec';
 import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
 import type { Link } from '../../model/relation';
-import { memoize } from '../../support/memoize';
-import { pointingRelations } from '../graph/foreign-keys';
-import type { PendingRow } from './pending-row';
 import { inLayers } from '../../support/layers';
+import { memoize } from '../../support/memoize';
+import { pointingRelations } from './foreign-keys';
+import type { PendingRow } from './pending-row';
 
 // MySQL checks a foreign key row by row, so rows of one table that point at each other cannot share a statement.
 
-const selfLinks = memoize((root: Model): Link[] => {
+export const selfLinks = memoize((root: Model): Link[] => {
   const links = root.family.flatMap(pointingRelations).flatMap(({ branches }) => branches as Link[]);
   return [...new Set(links)].filter(({ target }) => target.root === root);
 });
-
-/** The order for storing: an entity comes after the new one that it points at. */
-export function parentsFirst({ root }: Model, items: PendingRow[]): PendingRow[][] {
-  const links = selfLinks(root);
-  if (links.length === 0 || items.length < 2) return [items];
-  const fresh = new Map<unknown, PendingRow>(
-    items.filter(({ snapshot }) => !snapshot).map((item) => [item.entity, item]),
-  );
-  const waits = items.flatMap((item) =>
-    links.flatMap(({ definition: { name } }) => {
-      const parent = item.model.relations.has(name) && fresh.get(readField(item.model, item.entity, name));
-      return parent ? [[item, parent] as const] : [];
-    }),
-  );
-  return inLayers(items, waits);
-}
 
 /** The order for deleting: a row comes after those that point at it. */
 export function childrenFirst({ root }: Model, items: PendingRow[]): PendingRow[][] {

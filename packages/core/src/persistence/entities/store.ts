@@ -1,47 +1,40 @@
-import { changedColumns, storedByName, valuesByName } from '../../entities/tracking/changes';
 import { readValues } from '../../entities/access/read-entity';
+import { changedColumns, hasOtherVersion, storedByName, valuesByName } from '../../entities/tracking/changes';
+import { baselineOf } from '../../entities/tracking/identity-map';
 import { refreshFields } from '../../entities/tracking/refresh-entity';
 import { indexedShape } from '../../entities/tracking/snapshot';
 import { trackerOf } from '../../entities/tracking/tracker';
 import type { Column } from '../../model/column';
+import type { PersistenceEvent } from '../../model/events';
 import type { Model } from '../../model/model';
 import { type EventDetails, familyHears } from '../../model/notify';
 import { lookUp, visiblePlan } from '../../reading/look-up';
-import { updateItems } from '../rows/change-rows';
-import { fillForeignKeys, pointingRelations, settleForeignKeys } from '../graph/foreign-keys';
+import { checkVersions, updateItems } from '../rows/change-rows';
+import type { UniqueKey } from '../rows/unique-keys';
+import type { WriteOperation } from '../write-operation';
+import { fillForeignKeys, pointingRelations, settleForeignKeys } from './foreign-keys';
 import { insertItems } from './insert';
 import { hasKey, type PendingRow, pendingRowsOf } from './pending-row';
 import { generateValues, prepareInserts } from './prepare-insert';
 import { prepareUpdates } from './prepare-update';
-import { parentsFirst } from './self-references';
 import { stampedColumns } from './stamps';
-import type { WriteOperation } from '../write-operation';
 import { upsertItems } from './upsert';
 
 export type StoreMode =
-  { readonly kind: 'store' | 'insert' } | { readonly kind: 'upsert'; readonly by: readonly Column[] };
+  { readonly kind: 'store' | 'insert' } | { readonly kind: 'upsert'; readonly by: UniqueKey };
 
 export const STORE_EVENTS = ['storing', 'creating', 'created', 'updating', 'updated', 'stored'] as const;
 
-/** Stores entities of one table. Those that point at new ones in the same list wait for their keys. */
+/** Stores entities of one table, none of which waits for another's key. */
 export async function storeEntities(
   operation: WriteOperation,
   model: Model,
   entities: readonly unknown[],
   mode: StoreMode,
 ): Promise<void> {
-  for (const items of parentsFirst(model, pendingRowsOf(model, entities)))
-    await storeItems(operation, model, items, mode);
-}
-
-async function storeItems(
-  operation: WriteOperation,
-  model: Model,
-  items: PendingRow[],
-  mode: StoreMode,
-): Promise<void> {
+  const items = pendingRowsOf(model, entities);
   const points = model.family.some((member) => pointingRelations(member).length > 0);
-  if (points) for (const item of items) fillForeignKeys(operation, item.model, item.entity);
+  if (points) for (const item of items) fillForeignKeys(operation, item);
   if (mode.kind === 'store') {
     const strangers = items.filter(
       (item) => !item.snapshot && hasKey(item.model, readValues(item.model, item.entity)),
@@ -56,9 +49,7 @@ async function storeItems(
   if (heard) await fireBefore(operation, items, mode);
   if (mode.kind === 'upsert') await upsertItems(operation, items, mode.by);
   else await write(operation, model.root, items);
-  if (points)
-    for (const { model: member, entity, snapshot, columns } of items)
-      settleForeignKeys(operation, member, entity, snapshot, columns);
+  if (points) for (const item of items) settleForeignKeys(operation, item);
   if (heard) await fireAfter(operation, items, mode);
 }
 
@@ -75,8 +66,9 @@ export async function adopt(
     operation.route,
   );
   items.forEach((item, index) => {
-    const snapshot = snapshots[index];
-    if (!snapshot) return;
+    const row = snapshots[index];
+    if (!row) return;
+    const snapshot = baselineOf(operation.identityMap, item.model, row);
     // Timestamps and their kin are the ORM's to keep, whatever a constructor or a stale copy says.
     const stamped = stampedColumns(item.model);
     const yields = (column: Column, value: unknown): boolean =>
@@ -93,6 +85,13 @@ async function write(operation: WriteOperation, root: Model, items: readonly Pen
   const inserts = items.filter(({ snapshot }) => !snapshot);
   prepareInserts(operation, inserts);
   const changes = prepareUpdates(operation, items);
+  if (root.version) {
+    const unchecked = items.filter(
+      ({ model, entity, snapshot, columns }) =>
+        snapshot && columns.length === 0 && hasOtherVersion(model, readValues(model, entity), snapshot),
+    );
+    if (unchecked.length > 0) await checkVersions(operation, root, unchecked, false);
+  }
   // Whichever kind leads the list goes first, as one may free or supply a value that the other needs.
   if (inserts.length > 0 && inserts[0] === items[0]) await insertItems(operation, root, inserts);
   if (changes.length > 0) await updateItems(operation, root, changes);
@@ -121,19 +120,33 @@ async function fireBefore(
   items: readonly PendingRow[],
   mode: StoreMode,
 ): Promise<void> {
+  const fire = (item: PendingRow, event: PersistenceEvent): Promise<void> =>
+    operation.fire(item.model, event, item.entity, () => pendingDetails(item, mode));
+  const announced = new Set<PendingRow>();
+  /** A listener may have pointed a relation elsewhere, or stored the entity itself. True if it is now due an `updating`. */
+  const review = (item: PendingRow): boolean => {
+    const { model, entity } = item;
+    fillForeignKeys(operation, item);
+    if (mode.kind === 'store') item.snapshot = trackerOf(model).get(entity) ?? item.snapshot;
+    return (
+      item.snapshot !== undefined &&
+      !announced.has(item) &&
+      changedColumns(model, readValues(model, entity), item.snapshot).length > 0
+    );
+  };
+  const announce = (item: PendingRow): Promise<void> => {
+    announced.add(item);
+    return fire(item, 'updating');
+  };
+
   for (const item of items) {
-    const { model, entity, snapshot } = item;
-    const details = (): EventDetails => pendingDetails(item, mode);
-    await operation.fire(model, 'storing', entity, details);
-    if (mode.kind === 'upsert') continue;
-    if (!snapshot) await operation.fire(model, 'creating', entity, details);
-    else if (changedColumns(model, readValues(model, entity), snapshot).length > 0)
-      await operation.fire(model, 'updating', entity, details);
+    await fire(item, 'storing');
+    if (review(item)) await announce(item);
+    else if (!item.snapshot && mode.kind !== 'upsert') await fire(item, 'creating');
   }
-  // A listener may have pointed a relation elsewhere, or stored one of these entities itself.
-  for (const item of items) {
-    fillForeignKeys(operation, item.model, item.entity);
-    if (mode.kind === 'store') item.snapshot = trackerOf(item.model).get(item.entity) ?? item.snapshot;
+  // The listeners of one entity may have changed another.
+  for (let due = items.filter(review); due.length > 0; due = items.filter(review)) {
+    for (const item of due) await announce(item);
   }
 }
 

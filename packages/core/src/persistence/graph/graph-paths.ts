@@ -44,8 +44,3 @@ function checkGraph(graph: Plan): void {
     checkGraph(below);
   }
 }
-
-/** The owners that a link is for: in an inherited relation, those of the subclass that declares it. */
-export function ownersOf(link: Link, entities: readonly object[]): object[] {
-  return entities.filter((entity) => entity instanceof (link.owner.definition.entity as new () => object));
-}

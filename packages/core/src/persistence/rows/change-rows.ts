@@ -1,17 +1,22 @@
 import type { Row } from '../../adapter/session';
 import { readField } from '../../entities/access/read-entity';
-import { identityOf, rawOf, type Snapshot, withRaws } from '../../entities/tracking/snapshot';
-import { trackerOf } from '../../entities/tracking/tracker';
+import { identityOf, rawOf, type Snapshot } from '../../entities/tracking/snapshot';
 import { StaleEntityError } from '../../errors';
 import type { Scalar } from '../../fields/codec';
 import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
+import { revise, rowOperand } from '../../query/plan/plan';
+import { wholeTable } from '../../query/scopes/resolve-plan';
+import { fetchByKeys } from '../../relations/fetch-rows';
+import { KeySet } from '../../relations/key-set';
 import { rowsStatement, rowStatement } from '../../sql/entity-sql';
 import { batchRanges, bytesIn } from '../../support/batches';
 import { groupBy } from '../../support/objects';
 import { type PendingRow, putChosen } from '../entities/pending-row';
-import { uniqueKeysOf } from './unique-keys';
 import type { WriteOperation } from '../write-operation';
+import { followKey, isPointedAt } from './follow-key';
+import { readBack } from './read-back';
+import { uniqueKeysOf } from './unique-keys';
 
 /** An item with the values that pick its row: the key as it was loaded, and then the version if there is one. */
 export interface Change {
@@ -63,16 +68,26 @@ export async function updateItems(
   let total = 0;
   for (const group of sameColumns(changes)) {
     const { columns } = group[0].item;
-    const affected = await writeRows(operation, root, columns, group);
-    if (affected < group.length && !mayBeGone) throw stale(group[0].item.model);
-    total += affected;
-    const movesKey = columns.some(({ field }) => field.primary);
-    const tracker = trackerOf(root);
-    for (const { item } of group) {
-      const { model, entity, raws } = item;
-      const snapshot = withRaws(tracker.get(entity) ?? (item.snapshot as Snapshot), raws);
-      if (movesKey) operation.retrack(model, entity, snapshot);
-      else operation.track(model, entity, snapshot);
+    const write = async (own: WriteOperation, some: readonly Change[]): Promise<void> => {
+      const affected = await writeRows(own, root, columns, some);
+      if (affected < some.length && !mayBeGone) throw stale(some[0].item.model);
+      total += affected;
+      await readBack(
+        own,
+        root,
+        'update',
+        some.map(({ item }) => item),
+      );
+    };
+    if (!isPointedAt(root, columns)) await write(operation, group);
+    else {
+      // One row at a time, as the next may take the key that this one gives up.
+      await operation.atomically(async (own) => {
+        for (const change of group) {
+          await write(own, [change]);
+          await followKey(own, change.item);
+        }
+      });
     }
   }
   return total;
@@ -153,4 +168,19 @@ function handsOn(key: readonly Column[], changes: readonly Change[]): boolean {
     );
   const before = new Set(changes.map(({ item }) => valueOf(item, [])));
   return changes.some(({ item }) => before.has(valueOf(item, item.raws)));
+}
+
+/** Throws unless each row has the version that its entity holds. `lock` keeps it so until the transaction ends. */
+export async function checkVersions(
+  operation: WriteOperation,
+  root: Model,
+  items: readonly PendingRow[],
+  lock: boolean,
+): Promise<void> {
+  const matched = [...root.primaryKey, root.version as Column];
+  const keySet = new KeySet(matched);
+  for (const item of items) keySet.add(changeOf(item).match as Scalar[]);
+  const plan = revise(wholeTable(root), { lock: lock ? { shared: true, wait: 'wait' } : undefined });
+  const { keys } = await fetchByKeys({ plan }, matched.map(rowOperand), keySet, operation.route);
+  if (new Set(keys).size < keySet.size) throw stale(items[0].model);
 }

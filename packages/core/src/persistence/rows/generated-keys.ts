@@ -2,12 +2,9 @@ import type { WriteSyntax } from '../../adapter/dialects/dialect';
 import { command, type Row, type StatementResult } from '../../adapter/session';
 import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
-import { compare } from '../../query/filters/condition';
-import { requiring, rowOperand } from '../../query/plan/plan';
-import { wholeTable } from '../../query/scopes/resolve-plan';
-import { fetchRows } from '../../relations/fetch-rows';
 import { bindStatement } from '../../sql/statement-cache';
-import type { WriteOperation } from '../write-operation';
+import { memoize } from '../../support/memoize';
+import { tableKindOf, type WriteOperation } from '../write-operation';
 
 /** Asked for each write, since the table may have gained a trigger since the last. */
 export async function takesKeysInRun(
@@ -24,19 +21,21 @@ export async function takesKeysInRun(
   return (await operation.execute(model, bound)).rows[0][0] === 1;
 }
 
-/** A stand-in would pass for the key, and lose the entity its row. An ordinary table may really count up to it. */
-export async function checkStandInKey(
-  operation: WriteOperation,
-  model: Model,
-  column: Column,
-  key: number,
-): Promise<void> {
-  const plan = requiring(wholeTable(model), compare(rowOperand(column), '=', key));
-  if ((await fetchRows({ plan }, operation.route)).length > 0) return;
+/** A stand-in would pass for the key, and lose the entity its row. */
+export function checkReportsKeys(model: Model, column: Column): void {
+  const kind = tableKindOf(model);
+  if (kind === 'table') return;
   throw column.invalid(
-    'a virtual table does not report the key that it generates; remove `generated`, and give each entity its key',
+    `${kind === 'view' ? 'a view' : 'a virtual table'} does not report the key that it generates; remove \`generated\`, and give each entity its key`,
   );
 }
+
+/** The parts of the key that the ORM makes and a trigger may replace. */
+export const replaceableKeyOf = memoize(({ primaryKey, connection }: Model): Column[] =>
+  connection.dialect.writes.insertsAsGiven
+    ? []
+    : primaryKey.filter(({ field }) => field.generated !== undefined && field.generated !== 'increment'),
+);
 
 /** Gives each row of an INSERT without RETURNING its key, counted from the one that the driver reports. */
 export async function takeGeneratedKeys(

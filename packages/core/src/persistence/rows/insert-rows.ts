@@ -4,26 +4,24 @@ import { matchKey } from '../../entities/tracking/snapshot';
 import { QueryError } from '../../errors';
 import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
-import { rowOperand } from '../../query/plan/plan';
-import { wholeTable } from '../../query/scopes/resolve-plan';
-import { fetchByKeys } from '../../relations/fetch-rows';
-import { KeySet } from '../../relations/key-set';
 import { type Conflict, insertStatement } from '../../sql/entity-sql';
 import { batchRanges, bytesIn } from '../../support/batches';
 import { groupBy } from '../../support/objects';
-import type { WriteOperation } from '../write-operation';
-import { checkStandInKey, takeGeneratedKeys, takesKeysInRun } from './generated-keys';
+import { tableKindOf, type WriteOperation } from '../write-operation';
+import { checkReportsKeys, replaceableKeyOf, takeGeneratedKeys, takesKeysInRun } from './generated-keys';
 
 /**
- * Inserts rows, given by `Column.index`, in as few statements as the database allows. Each row's gaps are
- * filled with what the database chose; after a conflict, all of it is replaced with what the database holds.
+ * Inserts rows, given by `Column.index`, in as few statements as the database allows. Each row's gaps are filled
+ * with what the database chose; after a conflict, all of it is replaced with what the database holds. Resolves to
+ * the columns that the database did not report, for the read-back.
  */
 export async function insertRows(
   operation: WriteOperation,
   model: Model,
   rows: readonly Row[],
   conflict?: Conflict,
-): Promise<void> {
+): Promise<Column[]> {
+  const unread = new Set<Column>();
   const { defaultKeyword } = model.connection.dialect.writes;
   const counted = model.primaryKey.find(({ field }) => field.generated === 'increment');
   // Explicit keys go first and apart, or a generated one could take their place.
@@ -32,8 +30,10 @@ export async function insertRows(
     const all = byKind.get(generated);
     if (!all) continue;
     for (const group of defaultKeyword ? [all] : runsOfSameColumns(model, all))
-      await insertGroup(operation, model, group, generated, conflict);
+      for (const column of await insertGroup(operation, model, group, generated, conflict))
+        unread.add(column);
   }
+  return [...unread];
 }
 
 /** `generated` is the key that the database counts out for all of these rows, if it does. */
@@ -43,8 +43,9 @@ async function insertGroup(
   rows: readonly Row[],
   generated: Column | undefined,
   conflict: Conflict | undefined,
-): Promise<void> {
+): Promise<Column[]> {
   const { writes, statementBytes } = model.connection.dialect;
+  if (generated) checkReportsKeys(model, generated);
   const filled = model.selectable.map(({ index }) => countFilled(rows, index));
   const given = model.selectable.filter((_, place) => filled[place] > 0);
   const columns = given.length === 0 && writes.defaultKeyword ? [model.primaryKey[0]] : given;
@@ -55,8 +56,9 @@ async function insertGroup(
     missing.length === 1 &&
     rows.length >= (writes.keysInRun?.fewestRows ?? Infinity) &&
     (await takesKeysInRun(operation, model, generated));
+  const reports = !writes.generatedKeys && tableKindOf(model) !== 'view';
   const returning =
-    writes.generatedKeys || inRun || missing.length === 0
+    !reports || inRun || missing.length + replaceableKeyOf(model).length === 0
       ? []
       : [...new Set([...missing, ...(conflict?.by ?? model.primaryKey)])];
   const worksOutKeys = generated !== undefined && !conflict && returning.length === 0;
@@ -71,10 +73,8 @@ async function insertGroup(
     if (returning.length > 0)
       takeReturned(model, batch, returning, result.rows, conflict, bound.statement.sql);
     else if (worksOutKeys) await takeGeneratedKeys(operation, model, batch, generated, result);
-    if (generated && Number(batch[0][generated.index]) === writes.standInKey)
-      await checkStandInKey(operation, model, generated, writes.standInKey);
   }
-  if (writes.generatedKeys) await reselect(operation, model, rows, missing, conflict);
+  return reports ? [] : missing.filter((column) => conflict || column !== generated);
 }
 
 function countFilled(rows: readonly Row[], index: number): number {
@@ -93,13 +93,6 @@ function runsOfSameColumns({ selectable }: Model, rows: readonly Row[]): Row[][]
     else runs.push([row]);
   }
   return runs;
-}
-
-function fill(row: Row, columns: readonly Column[], values: Row, replace: boolean): void {
-  for (let place = 0; place < columns.length; place++) {
-    const { index } = columns[place];
-    if (replace || row[index] === undefined) row[index] = values[place];
-  }
 }
 
 /** No database promises the order of RETURNING, so rows are matched by key where it was known beforehand. */
@@ -124,29 +117,13 @@ function takeReturned(
   const byKey = keyed
     ? new Map(returned.map((row) => [matchKey(key, (column) => row[returning.indexOf(column)]), row]))
     : undefined;
+  const replaceable = replaceableKeyOf(model);
   batch.forEach((row, place) => {
     const values = byKey?.get(matchKey(key, ({ index }) => row[index])) ?? returned[place];
-    fill(row, returning, values, conflict !== undefined);
+    for (let at = 0; at < returning.length; at++) {
+      const column = returning[at];
+      if (conflict || row[column.index] === undefined || replaceable.includes(column))
+        row[column.index] = values[at];
+    }
   });
-}
-
-/** Where INSERT returns nothing, the defaults are read back by key. */
-async function reselect(
-  operation: WriteOperation,
-  model: Model,
-  rows: readonly Row[],
-  wanted: readonly Column[],
-  conflict: Conflict | undefined,
-): Promise<void> {
-  const columns = wanted.filter(({ index }) => conflict || rows.some((row) => row[index] === undefined));
-  if (columns.length === 0) return;
-  const key = conflict?.by ?? model.primaryKey;
-  const keySet = new KeySet(key);
-  const positions = rows.map((row) => keySet.add(key.map((column) => column.rebind(row[column.index]))));
-  const selection = { plan: wholeTable(model), outputs: columns.map(rowOperand) };
-  const found = await fetchByKeys(selection, key.map(rowOperand), keySet, operation.route);
-  const byPosition = new Map(found.keys.map((position, place) => [position, found.rows[place]]));
-  rows.forEach((row, place) =>
-    fill(row, columns, byPosition.get(positions[place]) ?? [], conflict !== undefined),
-  );
 }

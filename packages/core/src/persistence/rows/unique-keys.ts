@@ -7,8 +7,8 @@ import { memoize } from '../../support/memoize';
 export interface UniqueKey {
   readonly name: string | undefined;
   readonly columns: readonly Column[];
-  /** It holds only for the rows that meet a condition. */
-  readonly partial: boolean;
+  /** The condition of a key that holds only for some rows. */
+  readonly where: string | undefined;
 }
 
 /** The table's declared unique indexes whose columns are all mapped. */
@@ -21,7 +21,7 @@ export const uniqueKeysOf = memoize((model: Model): UniqueKey[] =>
         ({ column }) => model.selectable.find((other) => other.column === column) ?? [],
       );
       return columns.length === index.columns.length
-        ? [{ name: index.name, columns, partial: index.where !== undefined }]
+        ? [{ name: index.name, columns, where: index.where }]
         : [];
     }),
 );
@@ -43,4 +43,14 @@ export function withViolatedColumn(model: Model, error: unknown): unknown {
   if (!columns) return error;
   const column = columns.length === 1 ? columns[0].column : undefined;
   return toError({ kind: 'unique', message: '', table, column, constraint }, sql, [], cause);
+}
+
+/** The primary or unique key that is made of just these columns. One that holds for every row is preferred. */
+export function keyOn(model: Model, columns: readonly Column[]): UniqueKey | undefined {
+  const isGiven = ({ index }: Column): boolean => columns.some((column) => column.index === index);
+  const keys = [
+    { name: undefined, columns: model.primaryKey, where: undefined },
+    ...uniqueKeysOf(model),
+  ].filter((key) => key.columns.length === columns.length && key.columns.every(isGiven));
+  return keys.find(({ where }) => where === undefined) ?? keys[0];
 }

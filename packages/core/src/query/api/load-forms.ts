@@ -87,17 +87,20 @@ export type WithSummary<Entity, State, Shape, Mapper, Summary extends string> = 
 
 /** `mapper.load`, which takes the forms of `with`. */
 export interface LoadOnto<Entity, Shape, Options> {
-  <Given extends Entity | readonly Entity[], Path extends string>(
+  <Given extends Entity | readonly Entity[] | ReadonlySet<Entity>, Path extends string>(
     entities: Given,
     path: Load<Shape, Path>,
     options?: Options,
   ): Promise<LoadedEach<Given, Loading<Path, unknown>>>;
-  <Given extends Entity | readonly Entity[], const List extends readonly Entry<Shape>[]>(
+  <
+    Given extends Entity | readonly Entity[] | ReadonlySet<Entity>,
+    const List extends readonly Entry<Shape>[],
+  >(
     entities: Given,
     relations: List & ValidLoads<Shape, List>,
     options?: Options,
   ): Promise<LoadedEach<Given, LoadingList<List>>>;
-  <Given extends Entity | readonly Entity[], Paths extends string, Callbacks>(
+  <Given extends Entity | readonly Entity[] | ReadonlySet<Entity>, Paths extends string, Callbacks>(
     entities: Given,
     constraints: LoadMap<Shape, Paths> & Callbacks,
     options?: Options,
@@ -105,4 +108,6 @@ export interface LoadOnto<Entity, Shape, Options> {
 }
 type LoadedEach<Given, State> = Given extends readonly (infer Item)[]
   ? Loaded<Item, State>[]
-  : Loaded<Given, State>;
+  : Given extends ReadonlySet<infer Member>
+    ? Set<Loaded<Member, State>>
+    : Loaded<Given, State>;

@@ -30,7 +30,7 @@ export interface RelationWrites<Entity> {
    * await users.relation(ada, 'roles').attach(admin, { level: 2 });
    */
   attach(
-    related: Related<Entity> | readonly (Related<Entity> | RelatedWithPivot<Entity>)[],
+    related: Related<Entity> | Iterable<Related<Entity> | RelatedWithPivot<Entity>>,
     pivot?: PivotValues,
   ): Promise<void>;
   /**
@@ -39,7 +39,7 @@ export interface RelationWrites<Entity> {
    * @example
    * await users.relation(ada, 'roles').detach([admin, 7]);
    */
-  detach(...related: [] | [Related<Entity> | readonly Related<Entity>[]]): Promise<number>;
+  detach(...related: [] | [Related<Entity> | Iterable<Related<Entity>>]): Promise<number>;
   /**
    * Many-to-many: makes these the only links. Links to rows that a scope hides are left alone.
    *
@@ -47,7 +47,7 @@ export interface RelationWrites<Entity> {
    * const { attached } = await users.relation(ada, 'roles').sync([[admin, { level: 3 }], 7]);
    */
   sync(
-    related: readonly (Related<Entity> | RelatedWithPivot<Entity>)[],
+    related: Iterable<Related<Entity> | RelatedWithPivot<Entity>> & object,
     pivot?: PivotValues,
   ): Promise<RelationSyncResult>;
   /**
@@ -56,7 +56,7 @@ export interface RelationWrites<Entity> {
    * @example
    * await users.relation(ada, 'roles').updatePivot(admin, { level: 3 });
    */
-  updatePivot(related: Related<Entity> | readonly Related<Entity>[], pivot: PivotValues): Promise<number>;
+  updatePivot(related: Related<Entity> | Iterable<Related<Entity>>, pivot: PivotValues): Promise<number>;
   /**
    * Belongs-to and morph-to: points the owner at this entity, and stores the owner.
    *
@@ -78,7 +78,7 @@ export interface RelationWrites<Entity> {
    * await users.relation(ada, 'posts').add(new Post());
    */
   add(
-    related: Entity | PartOf<Entity> | readonly (Entity | PartOf<Entity>)[],
+    related: Entity | PartOf<Entity> | Iterable<Entity | PartOf<Entity>>,
     pivot?: PivotValues,
   ): Promise<void>;
 }

@@ -67,6 +67,7 @@ export function mysqlWrites(mariadb: boolean, returning: boolean, server: MysqlS
     defaultKeyword: true,
     readsOwnTable: mariadb,
     slowKeyLists: true,
+    conflictsOnAnyKey: true,
     generatedKeys: returning ? undefined : { consecutive, stepQuery: 'select @@auto_increment_increment' },
     proposed,
     onConflict,

@@ -17,13 +17,18 @@ export const sqliteEndpoint: EndpointFactory = (url, options) => {
     keepsStatements: options.preparedStatements !== false,
     sessionSql: options.sessionSql ?? [],
   };
+  let session: SqliteSession;
   return {
     system: 'sqlite',
     label: `SQLite at ${path}`,
     singleSession: true,
     // The driver's own wait for a busy file would block the thread, so the session does the waiting.
-    open: async () => SqliteSession.open(new Database(path, { ...driverOptions, timeout: 0 }), settings),
-    describe: () => sqliteDialect,
+    open: async () =>
+      (session = await SqliteSession.open(new Database(path, { ...driverOptions, timeout: 0 }), settings)),
+    describe: () => ({
+      ...sqliteDialect,
+      writes: { ...sqliteDialect.writes, tableKind: (table) => session.tableKinds.of(table) },
+    }),
     classify: classifySqliteError,
   };
 };

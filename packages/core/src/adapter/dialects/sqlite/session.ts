@@ -12,6 +12,7 @@ import {
   type StatementResult,
 } from '../../session';
 import { type FunctionHost, registerFunctions } from './functions';
+import { TableKinds } from './table-kinds';
 
 /** The parts of better-sqlite3 that are used here; its own types would make it a build dependency. */
 interface Prepared {
@@ -70,6 +71,12 @@ export class SqliteSession implements Session {
   alive = true;
   /** Kept here, as asking the driver for it costs a native call on every read. */
   inTransaction = false;
+  readonly tableKinds = new TableKinds((sql, ...parameters) =>
+    this.database
+      .prepare(sql)
+      .raw(true)
+      .get(...parameters),
+  );
   readonly #prepared = new BoundedCache<Statement, Prepared>(MOST_PREPARED);
 
   readonly peer: Peer;
@@ -81,7 +88,7 @@ export class SqliteSession implements Session {
     this.peer = { product: 'sqlite', database: database.name };
   }
 
-  static open(database: Database, settings: SessionSettings): Promise<Session> {
+  static open(database: Database, settings: SessionSettings): Promise<SqliteSession> {
     const session = new SqliteSession(database, settings);
     return setUp(session, undefined, async () => {
       try {
@@ -197,6 +204,7 @@ export class SqliteSession implements Session {
   }
 
   #prepare(statement: Statement): Prepared {
+    if (!statement.reusable && /^\s*(?:create|drop|alter)\b/i.test(statement.sql)) this.tableKinds.forget();
     const prepared = this.database.prepare(statement.sql);
     prepared.safeIntegers(statement.wideIntegers || !prepared.reader);
     if (prepared.reader) prepared.raw(true);

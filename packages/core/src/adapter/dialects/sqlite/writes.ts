@@ -37,7 +37,7 @@ export const sqliteWrites: WriteSyntax = {
   defaultKeyword: false,
   readsOwnTable: true,
   keysInRun,
-  standInKey: -1,
+  insertsAsGiven: true,
   proposed: excluded,
   onConflict: onConflictDoUpdate,
 };

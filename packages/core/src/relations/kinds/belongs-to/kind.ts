@@ -1,5 +1,12 @@
+import { assignRelation } from '../../../entities/relation-state';
 import type { LinkKind } from '../../../model/branch-kind';
-import { appliesTo, nameOf } from '../../../model/relation';
+import { appliesTo, type Link, nameOf } from '../../../model/relation';
+import { applyPointer, linkTo, pointerTo } from '../../../persistence/entities/foreign-keys';
+import type { Holding } from '../../../persistence/graph/holding';
+import { targetReference } from '../../../persistence/graph/references';
+import type { RelationCall } from '../../../persistence/graph/relation-writes';
+import { removeGraph, withRows } from '../../../persistence/graph/remove-graph';
+import { writeChanges } from '../../../persistence/graph/write-changes';
 import { quote } from '../../../support/messages';
 import { loadLink } from '../../load-link';
 import { currentRow } from '../../owner-rows';
@@ -14,6 +21,16 @@ export const belongsTo: LinkKind = {
     const unset = link.ownerColumns.some(({ index }) => row[index] === undefined || row[index] === null);
     return unset ? planOfNothing(link, model, owner) : planOfOwner(link, model, owner);
   },
+  targetsFirst: true,
+  saveStrategy: 'add',
+  diff({ link, below }, holdings, changes) {
+    for (const target of targetsOf(link, holdings, 'added')) changes.arrivals.push([target, link]);
+    changes.addGraph(below, targetsOf(link, holdings, 'current'));
+  },
+  remove: ({ link, below }, holdings, operation, removal) =>
+    removeGraph(operation, below, withRows(link, targetsOf(link, holdings, 'current')), removal),
+  writes: { associate, dissociate: (call) => associate(call, null) },
+  writtenModel: (link) => link.owner,
 };
 
 /** The owner also holds its target's type, which is the last of each branch's filters. */
@@ -29,3 +46,24 @@ export const morphTo: LinkKind = {
     );
   },
 };
+
+/** The entities that the owners point at through this link, of the several that a morph-to has. */
+function targetsOf(link: Link, holdings: readonly Holding[], part: 'current' | 'added'): object[] {
+  const targets = holdings.flatMap(({ relation, state }) =>
+    state[part].filter((target) => linkTo(relation, target).target === link.target),
+  );
+  return [...new Set(targets)];
+}
+
+async function associate(
+  { operation, model, owner, relation }: RelationCall,
+  related: unknown,
+): Promise<void> {
+  const pointer = pointerTo(relation, related);
+  applyPointer(operation, model, owner, pointer, true);
+  assignRelation(operation, model, owner, relation, related);
+  await writeChanges(operation, (changes) => {
+    if (related) changes.references.push(...targetReference(pointer.link, [related]));
+    changes.store(model, [owner]);
+  });
+}

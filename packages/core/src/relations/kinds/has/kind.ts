@@ -1,10 +1,13 @@
 import type { LinkKind } from '../../../model/branch-kind';
-import type { Link } from '../../../model/relation';
+import { type Link, removesOrphans } from '../../../model/relation';
+import { hasMovedOn } from '../../../persistence/graph/orphans';
+import { removeGraph, withRows } from '../../../persistence/graph/remove-graph';
 import { atMostOne, type ResolvedPlan, withTieBreakers } from '../../../query/plan/plan';
 import type { KeySet } from '../../key-set';
 import { type Groups, loadByKeys, loadLink } from '../../load-link';
 import type { LoadRequest } from '../../load-node';
 import { planOfOwner } from '../../relation-plan';
+import { add, diff } from './writes';
 
 /** Has-one, has-many and their polymorphic forms: the targets point at the owner. */
 export const has: LinkKind = {
@@ -14,6 +17,19 @@ export const has: LinkKind = {
     const plan = planOfOwner(link, model, owner);
     return link.many ? plan : atMostOne(plan);
   },
+  targetsFirst: false,
+  saveStrategy: 'add',
+  pointingAtOwner: ({ target, targetColumns, fixed }) => ({ model: target, columns: targetColumns, fixed }),
+  isEdited: (link, { added, removed }) => added.length > 0 || (removed.length > 0 && removesOrphans(link)),
+  diff,
+  remove({ link, below }, holdings, operation, removal) {
+    const children = holdings.flatMap(({ owner, state }) =>
+      withRows(link, state.current).filter((child) => !hasMovedOn(link, child, owner)),
+    );
+    return removeGraph(operation, below, children, removal);
+  },
+  writes: { add },
+  writtenModel: (link) => link.target,
 };
 
 /** Several rows may match a has-one. It holds the first by its order, or else by key. */

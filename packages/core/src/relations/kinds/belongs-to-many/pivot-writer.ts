@@ -1,26 +1,26 @@
-import { readField, readValues, toIdentifier } from '../../entities/access/read-entity';
-import { buildEntity } from '../../entities/hydration/build-entity';
-import { changedColumns } from '../../entities/tracking/changes';
-import { matchKey, rawOf, type Snapshot } from '../../entities/tracking/snapshot';
-import { trackerOf } from '../../entities/tracking/tracker';
-import { InvalidValueError } from '../../errors';
-import type { MatchKey, Scalar } from '../../fields/codec';
-import type { Column } from '../../model/column';
-import { type Link, nameOf, type Pivot } from '../../model/relation';
-import { inList } from '../../query/filters/condition';
-import { keyParts } from '../../query/filters/keys';
-import { withoutEagerLoads } from '../../query/loads/eager-loads';
-import { blankPlan, requiring, revise, rowOperand } from '../../query/plan/plan';
-import { pivotPlan, resolvePlan } from '../../query/scopes/resolve-plan';
-import { finishLoad, rootNode } from '../../reading/read';
-import { fetchByKeys } from '../../relations/fetch-rows';
-import { keyConversion, KeySet } from '../../relations/key-set';
-import { keyFor } from '../../relations/relation-plan';
-import { describe } from '../../support/messages';
-import { isPlainObject, type Properties } from '../../support/objects';
-import { storeThroughMapper } from '../entities/dispatch';
-import { removeEntities } from '../entities/remove';
-import type { WriteOperation } from '../write-operation';
+import { readField, readValues, toIdentifier } from '../../../entities/access/read-entity';
+import { buildEntity } from '../../../entities/hydration/build-entity';
+import { changedColumns } from '../../../entities/tracking/changes';
+import { matchKey, rawOf, type Snapshot } from '../../../entities/tracking/snapshot';
+import { trackerOf } from '../../../entities/tracking/tracker';
+import { InvalidValueError } from '../../../errors';
+import type { MatchKey, Scalar } from '../../../fields/codec';
+import type { Column } from '../../../model/column';
+import { type Link, nameOf, type Pivot } from '../../../model/relation';
+import { storeThroughMapper } from '../../../persistence/entities/dispatch';
+import { removeEntities } from '../../../persistence/entities/remove';
+import type { WriteOperation } from '../../../persistence/write-operation';
+import { inList } from '../../../query/filters/condition';
+import { keyParts } from '../../../query/filters/keys';
+import { withoutEagerLoads } from '../../../query/loads/eager-loads';
+import { blankPlan, requiring, revise, rowOperand } from '../../../query/plan/plan';
+import { pivotPlan, resolvePlan } from '../../../query/scopes/resolve-plan';
+import { finishLoad, rootNode } from '../../../reading/read';
+import { describe } from '../../../support/messages';
+import { isPlainObject, type Properties } from '../../../support/objects';
+import { fetchByKeys } from '../../fetch-rows';
+import { keyConversion, KeySet } from '../../key-set';
+import { keyFor } from '../../relation-plan';
 
 /** The two keys of a pivot's row, as its columns take them. */
 export type Pair = readonly Scalar[];
@@ -68,6 +68,13 @@ export class PivotWriter {
 
   keyOf(pair: Pair): MatchKey {
     return matchKey(this.#columns, (_, index) => pair[index]);
+  }
+
+  /** Stands for a link's row, whichever relation and whichever side it is seen from. */
+  rowOf(pair: Pair): string {
+    const keys = this.#columns.map((column, index) => [column.column, String(column.key(pair[index]))]);
+    const fixed = this.pivot.fixed.map(([column, value]) => [column.column, String(column.encode(value))]);
+    return JSON.stringify([...keys, ...fixed].sort());
   }
 
   pairOf(row: object): Pair {
