@@ -26,7 +26,7 @@ export type { Link } from './model/relation';
 export { attachMapper, buildEntity, captureContext } from './package-access';
 export { Catalog } from './registry/catalog';
 export type { AdoptedField, AdoptedTable } from './schema/adoption';
-export type { MigrationFormat } from './schema/migrations/generate';
+export type { MigrationFormat } from './schema/migrations/migration-text';
 export { schemaTools } from './schema/schema';
 export {
   type ForeignKey,

@@ -76,6 +76,10 @@ export const COMMANDS = {
       ...CONNECTION,
     },
   },
+  'migrate baseline': {
+    summary: "Write an existing database's schema as the first migration, and record it as applied",
+    options: { 'dry-run': 'Print the migration, and write and record nothing', ...CONNECTION },
+  },
   'migrate up': {
     summary: 'Apply the pending migrations',
     options: { to: 'Stop after this migration', ...DRY_RUN, ...CONNECTION },

@@ -1,18 +1,15 @@
-import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { type MigrationFormat, registryOf, schemaTools } from '@holloway/core/internal';
+import type { Holloway } from '@holloway/core';
+import { type Connection, type MigrationFormat, registryOf, schemaTools } from '@holloway/core/internal';
 import type { HollowayConfig } from '../config';
-import { CommandError, UsageError } from '../errors';
-import { declaredFormat, isTypeScript } from '../loading/source-files';
+import { CommandError } from '../errors';
 import { note, print, withProgress } from '../output';
 import { count, shortPath } from '../text';
 import { describeChange, NO_CHANGES, requireConsent } from './changes';
 import { chosenConnection, registryOptions, withOrm } from './database';
 import type { Invocation } from './invocation';
 import { type MigrationFiles, migrationFiles, orNone } from './migration-source';
+import { formatFor, titleOf, writeMigration } from './new-migration';
 import { definitionsOf, readConfig } from './read-config';
-
-const LONGEST_TITLE = 50;
 
 const BLANK: Readonly<Record<MigrationFormat, string>> = {
   ts: `import type { Migration } from '@holloway/core';
@@ -26,12 +23,11 @@ export const down: Migration['down'] = async (_db) => {};
 };
 
 export async function generate(invocation: Invocation): Promise<void> {
-  const { flags, argument = 'migration', configFile } = invocation;
+  const { flags, argument = 'migration' } = invocation;
   const title = titleOf(argument);
   const config = await readConfig(invocation);
   const files = migrationFiles(config, invocation, chosenConnection(config, flags));
-  const scriptFormat = declaredFormat(join(files.directory, 'new.js')) === 'module' ? 'esm' : 'cjs';
-  const format = !configFile || isTypeScript(configFile) ? 'ts' : scriptFormat;
+  const format = formatFor(files.directory, invocation);
 
   const source = flags.empty ? BLANK[format] : await fromDiff(config, invocation, files, format);
   if (source === undefined) {
@@ -39,12 +35,7 @@ export async function generate(invocation: Invocation): Promise<void> {
   } else if (flags['dry-run']) {
     print(source.trimEnd());
   } else {
-    const file = join(
-      files.directory,
-      `${nextStamp(files.directory)}_${title}.${format === 'ts' ? 'ts' : 'js'}`,
-    );
-    mkdirSync(files.directory, { recursive: true });
-    writeFileSync(file, source, { flag: 'wx' });
+    const { file } = writeMigration(files.directory, title, format, source);
     print(`Wrote ${shortPath(file)}`);
   }
 }
@@ -68,21 +59,17 @@ function fromDiff(
     const { changes, source } = await withProgress('reading the schema', () =>
       schemaTools().generateMigration(registryOf(orm), { connection, format }),
     );
+    if (known.length === 0) await warnOfNoBaseline(orm, connection, files);
     if (!flags['dry-run']) requireConsent(changes, flags);
     for (const change of changes) note(describeChange(change));
     return changes.length === 0 ? undefined : source;
   });
 }
 
-function titleOf(name: string): string {
-  const words = name.normalize('NFC').match(/[\p{L}\p{N}]+/gu);
-  if (!words) throw new UsageError("A migration's name needs a letter or a digit, as in add_users.");
-  return [...words.join('_')].slice(0, LONGEST_TITLE).join('');
-}
-
-/** The time in UTC, moved on if need be so that the new file sorts after every other that has a stamp. */
-function nextStamp(directory: string): string {
-  const names = existsSync(directory) ? readdirSync(directory) : [];
-  const now = Number(new Date().toISOString().replace(/\D/g, '').slice(0, 14));
-  return String(Math.max(now, ...names.map((name) => Number(/^\d{14}(?!\d)/.exec(name)?.[0] ?? 0) + 1)));
+async function warnOfNoBaseline(orm: Holloway, name: string, { table }: MigrationFiles): Promise<void> {
+  const tables = await schemaTools().introspect(registryOf(orm).connections.get(name) as Connection);
+  if (tables.every((found) => found.name === table)) return;
+  note(
+    'warning: The database has tables that no migration creates, so the migrations cannot build it anew. First run: holloway migrate baseline',
+  );
 }

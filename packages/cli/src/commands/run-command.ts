@@ -1,4 +1,5 @@
 import type { CommandName } from '../command-line/commands';
+import { baseline } from './baseline';
 import { diagram } from './diagram';
 import { generate } from './generate';
 import { introspect } from './introspect';
@@ -10,6 +11,7 @@ import { check, status } from './status';
 const HANDLERS: Readonly<Record<CommandName, (invocation: Invocation) => Promise<void>>> = {
   'schema diff': diff,
   'schema sync': sync,
+  'migrate baseline': baseline,
   'migrate generate': generate,
   'migrate up': up,
   'migrate down': down,

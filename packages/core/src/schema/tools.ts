@@ -1,5 +1,6 @@
 export { diff, sync } from './sync/across-connections';
 export { fieldOptionsOf, introspect } from './adoption';
+export { baselineMigration } from './migrations/baseline';
 export { generateMigration } from './migrations/generate';
 export { runMigrations } from './migrations/migrator';
 export { markMigration, migrationStatus } from './migrations/status';

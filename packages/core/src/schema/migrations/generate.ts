@@ -4,22 +4,12 @@ import { toChange } from '../planning/describe-change';
 import { connectionNamed, planSteps, type SchemaSource } from '../planning/plan';
 import { withSession } from '../session';
 import type { SchemaChange } from '../types';
-
-export type MigrationFormat = 'ts' | 'esm' | 'cjs';
+import { execute, type MigrationFormat, migrationText } from './migration-text';
 
 interface GenerateOptions {
   readonly connection?: string;
   readonly format: MigrationFormat;
 }
-
-const FORMATS = {
-  ts: {
-    head: "import { type Migration, sql } from '@holloway/core';",
-    declare: (name: string) => `export const ${name}: Migration['${name}']`,
-  },
-  esm: { head: "import { sql } from '@holloway/core';", declare: (name: string) => `export const ${name}` },
-  cjs: { head: "const { sql } = require('@holloway/core');", declare: (name: string) => `exports.${name}` },
-};
 
 const NEEDS_VALUES =
   '// Fails if a row has no value for it. Give the field a `default` or make it `nullable`, and generate again.';
@@ -44,15 +34,5 @@ export async function generateMigration(
       ? []
       : [[`// undo: ${changes[position].description}${note}`, ...undo.map(execute)]];
   });
-  const { head, declare } = FORMATS[format];
-  const body = (name: string, lines: readonly string[]): string =>
-    `${declare(name)} = async (db) => {\n${lines.map((line) => `  ${line}\n`).join('')}};\n`;
-  return { changes, source: [`${head}\n`, body('up', up), body('down', down.reverse().flat())].join('\n') };
-}
-
-/** A template where the statement can stand in one as it is, and plain strings where it would need escapes. */
-function execute(statement: string): string {
-  if (!/[`\\\r]|\$\{/.test(statement)) return `await sql\`${statement}\`.execute(db);`;
-  const lines = statement.split(/(?<=\n)/).map((line) => JSON.stringify(line));
-  return `await sql.raw(${lines.length === 1 ? lines[0] : `\n    ${lines.join(' +\n    ')},\n  `}).execute(db);`;
+  return { changes, source: migrationText(format, { up, down: down.reverse().flat() }) };
 }

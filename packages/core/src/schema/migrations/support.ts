@@ -1,3 +1,4 @@
+import type { TableName } from '../../adapter/dialects/dialect';
 import type { SchemaSession } from '../session';
 
 /** Where names without a schema lead. */
@@ -8,11 +9,22 @@ export interface TablePlaces {
   readonly found: ReadonlyMap<string, string>;
 }
 
+/** The statements that build a database's schema in an empty one, whatever that is called. */
+export interface SchemaDump {
+  /** Empty if the database holds nothing. */
+  readonly statements: readonly string[];
+  /** They cannot run in a migration's own transaction. */
+  readonly outsideTransaction?: boolean;
+  /** What was left out or changed, each as a sentence. */
+  readonly notes: readonly string[];
+}
+
 /** What running migrations needs to know of a database. */
 export interface MigrationSupport {
   /** A name without a schema may lead to another schema than `home`. */
   readonly hasSearchPath: boolean;
   locate(session: SchemaSession, tables: readonly string[]): Promise<TablePlaces>;
+  dump(session: SchemaSession, leftOut: readonly TableName[]): Promise<SchemaDump>;
   /** Where a rollback may leave changes of data: whether a table of such a kind exists. */
   hasNonTransactionalTables?(session: SchemaSession): Promise<boolean>;
   /** Where a session cannot be discarded: notes its settings, and gives a function that restores them. */

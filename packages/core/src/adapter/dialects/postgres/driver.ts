@@ -26,7 +26,10 @@ export interface PgChannel {
 export interface PgClient {
   readonly host: string;
   readonly port: number;
+  readonly user: string;
+  readonly password: unknown;
   readonly database: string;
+  readonly connectionParameters: { readonly options?: string };
   readonly ssl: boolean | { readonly key?: unknown };
   readonly sslNegotiation: 'postgres' | 'direct';
   readonly processID: number;

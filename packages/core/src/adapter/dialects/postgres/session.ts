@@ -11,6 +11,7 @@ import { toArrayLiteral } from './array-literal';
 import { sendCancelRequest } from './cancel';
 import type { PgClient, PgModule } from './driver';
 import type { PgError } from './errors';
+import { loginOf, type PostgresLogin } from './login';
 import { logIn, type LoginRules } from './login-rules';
 import type { StatementNames } from './statement-names';
 import { exactParsers } from './type-parsers';
@@ -48,6 +49,7 @@ export class PostgresSession implements Session {
     private readonly pg: PgModule,
     private readonly client: PgClient,
     private readonly names: StatementNames,
+    private readonly rules: LoginRules,
   ) {
     this.peer = { product: 'postgresql', database: client.database, host: client.host, port: client.port };
     // Without a listener, a killed backend would crash the process.
@@ -66,7 +68,7 @@ export class PostgresSession implements Session {
     { timeoutMs, login, names, sessionSql }: SessionSettings,
   ): Promise<Session> {
     const client = new pg.Client({ ...config, types: exactParsers });
-    const session = new PostgresSession(pg, client, names);
+    const session = new PostgresSession(pg, client, names, login);
     return setUp(session, timeoutMs, async () => {
       await logIn(client.connection, login, () => client.connect());
       // The line break ends a comment that a statement may finish with.
@@ -76,6 +78,10 @@ export class PostgresSession implements Session {
           sessionSql.length > 0 && session.alive ? sessionSqlFailed(error) : Promise.reject(error),
         );
     });
+  }
+
+  get login(): PostgresLogin {
+    return loginOf(this.client, this.rules);
   }
 
   get worn(): boolean {

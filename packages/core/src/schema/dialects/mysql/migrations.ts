@@ -1,5 +1,6 @@
 import type { MigrationSupport } from '../../migrations/support';
 import { noDatabase } from './current-database';
+import { dump } from './dump/dump';
 
 const HAS_TABLE =
   'select 1 from information_schema.tables where table_schema = database() and table_name = ?';
@@ -11,6 +12,7 @@ limit 1`;
 
 export const migrations: MigrationSupport = {
   hasSearchPath: false,
+  dump,
   async locate(session, tables) {
     const [{ home }] = await session.run<{ home: string | null }>('select database() as home');
     if (home === null) throw noDatabase(session, tables[0]);

@@ -1,4 +1,5 @@
 import type { MigrationSupport } from '../../migrations/support';
+import { dump } from './dump/dump';
 
 // Not to_regclass, whose cache can miss a table that another session made while this one waited for the lock.
 const LOCATE = `
@@ -11,6 +12,7 @@ select current_schema() as home, found.name, found.schema from (select 1) one le
 
 export const migrations: MigrationSupport = {
   hasSearchPath: true,
+  dump,
   async locate(session, tables) {
     const rows = await session.run<{ home: string | null; name: string | null; schema: string }>(LOCATE, [
       tables,

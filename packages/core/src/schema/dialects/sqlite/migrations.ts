@@ -1,6 +1,7 @@
 import type { MigrationSupport } from '../../migrations/support';
 import type { SchemaSession } from '../../session';
 import { syntax } from './syntax';
+import { dump } from './dump';
 
 const LOCATE = `
 select value as name from json_each(?)
@@ -23,6 +24,7 @@ async function readSettings(session: SchemaSession): Promise<Record<string, numb
 
 export const migrations: MigrationSupport = {
   hasSearchPath: false,
+  dump,
   async locate(session, tables) {
     const rows = await session.run<{ name: string }>(LOCATE, [JSON.stringify(tables)]);
     return { home: 'main', found: new Map(rows.map(({ name }) => [name, 'main'])) };
