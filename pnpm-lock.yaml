@@ -29,6 +29,9 @@ importers:
       '@holloway/testing':
         specifier: workspace:*
         version: link:packages/testing
+      dotenv:
+        specifier: ^16.6.1
+        version: 16.6.1
       kysely:
         specifier: ^0.28.21
         version: 0.28.21
@@ -217,6 +220,9 @@ importers:
 
   packages/cli:
     dependencies:
+      dotenv:
+        specifier: ^16.6.1
+        version: 16.6.1
       pluralize:
         specifier: ^8.0.0
         version: 8.0.0
@@ -2175,6 +2181,10 @@ packages:
   diff@8.0.4:
     resolution: {integrity: sha512-DPi0FmjiSU5EvQV0++GFDOJ9ASQUVFh5kD+OzOnYdi7n3Wpm9hWWGfB/O2blfHcMVTL5WkQXSnRiK9makhrcnw==}
     engines: {node: '>=0.3.1'}
+
+  dotenv@16.6.1:
+    resolution: {integrity: sha512-uBq4egWHTcTt33a72vpSG0z3HnPuIl6NqYcTrKEg2azoEyl2hpW0zqlxysq2pK9HlDIHyHyakeYaYnSAwd8bow==}
+    engines: {node: '>=12'}
 
   dunder-proto@1.0.1:
     resolution: {integrity: sha512-KIN/nDJBQRcXw0MLVhZE9iQHmG68qAVIBg9CqmUYjmQIhgij9U5MFvrqkUL5FbtyyzZuOeOt0zdeRe4UY7ct+A==}
@@ -5722,6 +5732,8 @@ snapshots:
   diff@4.0.4: {}
 
   diff@8.0.4: {}
+
+  dotenv@16.6.1: {}
 
   dunder-proto@1.0.1:
     dependencies:

@@ -4,15 +4,14 @@ import { inspect } from 'node:util';
 import { helpFor } from './command-line/help';
 import { parseCommandLine } from './command-line/parse';
 import type * as commands from './commands/run-command';
+import { loadDotenv } from './dotenv';
 import { codeOf, CommandError, messageOf, UsageError } from './errors';
 import { Loader } from './loading/loader';
-import { findUp } from './loading/source-files';
+import { CONFIG_FILES, findUp } from './loading/source-files';
 import { note, print, printWarnings } from './output';
 
 /** These are documented, so scripts rely on them. */
 const EXIT = { ok: 0, failed: 1, usage: 2 };
-
-const CONFIG_FILES = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'].map((type) => `holloway.config.${type}`);
 
 /** Runs the command line and ends the process, whatever the user's files have left open. */
 export async function main(): Promise<void> {
@@ -49,6 +48,8 @@ async function run(args: string[]): Promise<void> {
     return;
   }
   const { command, argument, flags } = request;
+  const dotenvFile = givenFile('--dotenv', flags.dotenv);
+  if (dotenvFile) loadDotenv(dotenvFile);
   const configFile = givenFile('--config', flags.config) ?? findUp(process.cwd(), CONFIG_FILES);
   const projectDirectory = configFile ? dirname(configFile) : process.cwd();
   const loader = new Loader(projectDirectory, givenFile('--tsconfig', flags.tsconfig));

@@ -19,9 +19,16 @@ describeEachDatabase('migrate baseline', (database) => {
 
   it('lets the migrations build an adopted database anew', async () => {
     const { project } = await adopt();
-    expect((await project.holloway('migrate', 'generate', '--dry-run')).stderr).toMatch(/^warning: .*migrate baseline/);
-    expect(await project.output('migrate', 'baseline')).toMatch(/^Wrote migrations.\d{14}_baseline\.js, and marked/);
-    expectOneLineError(await project.holloway('migrate', 'baseline'), /first migration, but migrations has 1/);
+    expect((await project.holloway('migrate', 'generate', '--dry-run')).stderr).toMatch(
+      /^warning: .*migrate baseline/,
+    );
+    expect(await project.output('migrate', 'baseline')).toMatch(
+      /^Wrote migrations.\d{14}_baseline\.js, and marked/,
+    );
+    expectOneLineError(
+      await project.holloway('migrate', 'baseline'),
+      /first migration, but migrations has 1/,
+    );
     await project.output('migrate', 'generate', 'add_body');
     expect(await project.output('migrate', 'up')).toMatch(/Applied 1 migration/);
 
@@ -35,10 +42,16 @@ describeEachDatabase('migrate baseline', (database) => {
       const { project } = await adopt();
       project.env.PATH = project.path('bin');
       const install = `postgresql-client-${database.version}`;
-      expectOneLineError(await project.holloway('migrate', 'baseline'), new RegExp(`not on the PATH.*${install}`));
+      expectOneLineError(
+        await project.holloway('migrate', 'baseline'),
+        new RegExp(`not on the PATH.*${install}`),
+      );
       project.write({ 'bin/pg_dump': '#!/bin/sh\necho "pg_dump (PostgreSQL) 9.6.24"\n' });
       chmodSync(project.path('bin/pg_dump'), 0o755);
-      expectOneLineError(await project.holloway('migrate', 'baseline'), new RegExp(`version 9, too old.*${install}`));
+      expectOneLineError(
+        await project.holloway('migrate', 'baseline'),
+        new RegExp(`version 9, too old.*${install}`),
+      );
       expect(project.list('.')).not.toContain('migrations');
     });
   }

@@ -10,6 +10,7 @@ export const OPTIONS = {
   'allow-data-loss': { type: 'boolean' },
   config: { type: 'string', short: 'c', value: 'file' },
   connection: { type: 'string', value: 'name' },
+  dotenv: { type: 'string', value: 'file' },
   'dry-run': { type: 'boolean' },
   empty: { type: 'boolean' },
   force: { type: 'boolean' },
@@ -44,6 +45,7 @@ export interface CommandSpec {
 export const COMMON_OPTIONS: OptionHelp = {
   config: 'The config file; by default the nearest holloway.config.ts or .js',
   url: "The database; by default the config's url, then DATABASE_URL",
+  dotenv: 'Read environment variables from this file, such as .env',
   tsconfig: 'Compile every file with this tsconfig.json, not the nearest one',
   verbose: 'Show the stack and the cause of an error',
   help: 'Show help',
@@ -104,6 +106,11 @@ export const COMMANDS = {
   'migrate check': {
     summary: 'Fail if a migration is pending or the database differs from the mappers',
     options: EVERY_CONNECTION,
+  },
+  seed: {
+    summary: 'Fill the database by running seed.ts, or another file, in a transaction',
+    argument: 'file',
+    options: { connection: 'Open the transaction only on this connection; by default on all of them' },
   },
   introspect: {
     summary: 'Write entities for the tables of an existing database',

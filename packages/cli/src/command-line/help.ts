@@ -31,7 +31,7 @@ export function helpFor(topic: string): string {
       commands.map((name) => [usageOf(name), COMMANDS[name].summary]),
     ),
     table('Options', optionRows({ ...COMMON_OPTIONS, ...(topic === '' && { version: 'Show the version' }) })),
-    "Commands that change something take --dry-run. For a command's own options: holloway <command> --help",
+    "Commands that change the schema take --dry-run. For a command's own options: holloway <command> --help",
   ].join('\n\n');
 }
 

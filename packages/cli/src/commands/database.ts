@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { type ConnectionOptions, type ConnectOptions, Holloway, type MapperDefinition } from '@holloway/core';
 import {
   databaseFileOf,
@@ -12,7 +12,9 @@ import {
 import type { Flags } from '../command-line/commands';
 import type { HollowayConfig } from '../config';
 import { CommandError } from '../errors';
+import { CONFIG_FILES, findUp } from '../loading/source-files';
 import { note, withProgress } from '../output';
+import { shortPath } from '../text';
 
 export function connectionNames(config: HollowayConfig): string[] {
   return [DEFAULT_CONNECTION, ...Object.keys(config.connections ?? {})];
@@ -40,11 +42,10 @@ export function connectionOptions(config: HollowayConfig, flags: Flags, name: st
   const override = name === chosenConnection(config, flags) ? flags.url : undefined;
   const url = override ?? given.url ?? (isMain ? process.env.DATABASE_URL : undefined);
   if (!url) {
-    throw new CommandError(
-      isMain
-        ? 'There is no database URL. Give --url, set `url` in the config, or set DATABASE_URL.'
-        : `The connection ${JSON.stringify(name)} has no \`url\`. Is its environment variable set?`,
-    );
+    const problem = isMain
+      ? 'There is no database URL. Give --url, set `url` in the config, or set DATABASE_URL.'
+      : `The connection ${JSON.stringify(name)} has no \`url\`. Is its environment variable set?`;
+    throw new CommandError(problem + dotenvHint(flags));
   }
   const { pool, preparedStatements, driverOptions, sessionSql, log = config.log } = given;
   const password = override && hasPassword(override) ? undefined : given.password;
@@ -60,6 +61,13 @@ function toStandardError(log: ConnectionOptions['log']): ConnectionOptions['log'
   if (log !== true && !isPlainObject(log)) return log;
   const options = { ...(log !== true && log), print: note };
   return options as ConnectionOptions['log'];
+}
+
+/** A .env may name the production database, so it is never read unasked. */
+function dotenvHint({ dotenv, config }: Flags): string {
+  const places = ['.', dirname(config ?? findUp(process.cwd(), CONFIG_FILES) ?? '.')];
+  const file = places.map((place) => resolve(place, '.env')).find((candidate) => existsSync(candidate));
+  return dotenv === undefined && file ? ` To read the .env file, add: --dotenv ${shortPath(file)}` : '';
 }
 
 /** The SQLite file that connecting would create. */

@@ -13,7 +13,12 @@ export function formatFor(directory: string, { configFile }: Invocation): Migrat
   return declaredFormat(join(directory, 'new.js')) === 'module' ? 'esm' : 'cjs';
 }
 
-export function writeMigration(directory: string, title: string, format: MigrationFormat, source: string): { name: string; file: string } {
+export function writeMigration(
+  directory: string,
+  title: string,
+  format: MigrationFormat,
+  source: string,
+): { name: string; file: string } {
   const name = `${nextStamp(directory)}_${title}`;
   const file = join(directory, `${name}.${format === 'ts' ? 'ts' : 'js'}`);
   mkdirSync(directory, { recursive: true });

@@ -58,7 +58,7 @@ export function definitionsOf(
 }
 
 /** CommonJS that was compiled from an ES module and then imported has its default two levels down. */
-function defaultExportOf(module: unknown): unknown {
+export function defaultExportOf(module: unknown): unknown {
   const exports = module as Record<string | symbol, unknown> | null | undefined;
   const isModule = exports?.__esModule === true || exports?.[Symbol.toStringTag] === 'Module';
   return isModule ? defaultExportOf(exports?.default) : module;

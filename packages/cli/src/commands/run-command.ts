@@ -6,6 +6,7 @@ import { introspect } from './introspect';
 import type { Invocation } from './invocation';
 import { down, mark, up } from './migrate';
 import { diff, sync } from './schema';
+import { seed } from './seed';
 import { check, status } from './status';
 
 const HANDLERS: Readonly<Record<CommandName, (invocation: Invocation) => Promise<void>>> = {
@@ -18,6 +19,7 @@ const HANDLERS: Readonly<Record<CommandName, (invocation: Invocation) => Promise
   'migrate mark': mark,
   'migrate status': status,
   'migrate check': check,
+  seed,
   introspect,
   diagram,
 };

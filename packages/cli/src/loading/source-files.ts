@@ -8,6 +8,10 @@ export type ModuleFormat = 'module' | 'commonjs';
 
 export const TYPESCRIPT_EXTENSIONS = ['.ts', '.mts', '.cts', '.tsx'];
 
+/** What a config or a seed file may end in, in order of preference. */
+export const SCRIPT_EXTENSIONS = ['ts', 'mts', 'cts', 'js', 'mjs', 'cjs'];
+export const CONFIG_FILES = SCRIPT_EXTENSIONS.map((type) => `holloway.config.${type}`);
+
 export function isDeclaration(file: string): boolean {
   return /\.d\.[cm]?ts$/.test(file);
 }

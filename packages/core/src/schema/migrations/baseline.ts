@@ -13,7 +13,8 @@ interface BaselineOptions {
   readonly format: MigrationFormat;
 }
 
-const HEADING = '// The schema of an existing database, without its rows. It builds that schema in an empty database.';
+const HEADING =
+  '// The schema of an existing database, without its rows. It builds that schema in an empty database.';
 
 /** The text of a migration that builds the schema as the database itself describes it. It has no `down`. */
 export async function baselineMigration(
@@ -29,7 +30,9 @@ export async function baselineMigration(
     },
   );
   if (statements.length === 0) {
-    throw new SchemaError('The database is empty, so it needs no baseline. Start with: holloway migrate generate');
+    throw new SchemaError(
+      'The database is empty, so it needs no baseline. Start with: holloway migrate generate',
+    );
   }
   const up = [HEADING, ...statements.map(execute)];
   return { source: migrationText(format, { up }, { transaction: !outsideTransaction }), notes };

@@ -17,9 +17,12 @@ export function migrationText(
 ): string {
   const { head, declare } = FORMATS[format];
   const bodies = Object.entries(functions).map(
-    ([name, lines]) => `${declare(name)} = async (db) => {\n${lines.map((line) => `  ${line}\n`).join('')}};\n`,
+    ([name, lines]) =>
+      `${declare(name)} = async (db) => {\n${lines.map((line) => `  ${line}\n`).join('')}};\n`,
   );
-  return [`${head}\n`, ...(transaction ? [] : [`${declare('transaction')} = false;\n`]), ...bodies].join('\n');
+  return [`${head}\n`, ...(transaction ? [] : [`${declare('transaction')} = false;\n`]), ...bodies].join(
+    '\n',
+  );
 }
 
 /** A template where the statement can stand in one as it is, and plain strings where it would need escapes. */

@@ -19,11 +19,14 @@ describeEachDatabase('a baseline', (database) => {
   /** The schema as the database describes it, by other means than the baseline's. */
   async function dump({ url, name, orm }: { url: string; name: string; orm: Holloway }, original = name) {
     if (database.name === 'sqlite') {
-      const objects = "select sql from sqlite_master where name not like '%holloway%' and name not like 'sqlite_stat%' order by name";
+      const objects =
+        "select sql from sqlite_master where name not like '%holloway%' and name not like 'sqlite_stat%' order by name";
       return [await run(orm, objects), await run(orm, 'pragma user_version')];
     }
     if (database.name === 'postgres') {
-      const script = execFileSync('pg_dump', ['--schema-only', '--exclude-table=holloway*', url], { encoding: 'utf8' });
+      const script = execFileSync('pg_dump', ['--schema-only', '--exclude-table=holloway*', url], {
+        encoding: 'utf8',
+      });
       return script.replace(/^\\(un)?restrict .*/gm, '');
     }
     const rows: unknown[] = [];
@@ -40,10 +43,14 @@ describeEachDatabase('a baseline', (database) => {
       ['triggers', 'trigger_schema'],
       ['events', 'event_schema'],
     ]) {
-      const found = await sql`select * from information_schema.${sql.raw(list)} where ${sql.raw(schema)} = database()`.execute(orm.db);
+      const found =
+        await sql`select * from information_schema.${sql.raw(list)} where ${sql.raw(schema)} = database()`.execute(
+          orm.db,
+        );
       rows.push(...found.rows);
     }
-    const changing = /^(create|update|check)_time$|^(created|last_altered|table_rows|auto_increment|cardinality|data_free|(avg_row|data|index)_length)$/i;
+    const changing =
+      /^(create|update|check)_time$|^(created|last_altered|table_rows|auto_increment|cardinality|data_free|(avg_row|data|index)_length)$/i;
     return rows
       .map((row) => JSON.stringify(row, (key, value) => (changing.test(key) ? undefined : value)))
       .filter((row) => !row.includes('holloway_migrations'))
@@ -57,13 +64,17 @@ describeEachDatabase('a baseline', (database) => {
     const copy = await create();
     const settings = {
       sqlite: 'pragma foreign_keys',
-      postgres: "select current_setting('search_path') as path, current_setting('check_function_bodies') as checks",
-      mysql: 'select @@sql_mode, @@foreign_key_checks, @@time_zone, @@collation_connection, @@character_set_client',
+      postgres:
+        "select current_setting('search_path') as path, current_setting('check_function_bodies') as checks",
+      mysql:
+        'select @@sql_mode, @@foreign_key_checks, @@time_zone, @@collation_connection, @@character_set_client',
     }[database.name];
     const before = await run(copy.orm, settings);
     const { migration, source } = await baselineOf(original.orm);
     expect(source).not.toMatch(/holloway_migrations|DEFINER=|OWNER TO/);
-    await copy.orm.schema.migrate({ migrations: { 1: migration, 2: { up: statements('select * from users') } } });
+    await copy.orm.schema.migrate({
+      migrations: { 1: migration, 2: { up: statements('select * from users') } },
+    });
 
     expect(await dump(copy, original.name)).toEqual(await dump(original));
     for (const { orm } of [original, copy]) expect(await run(orm, settings)).toEqual(before);
@@ -108,7 +119,10 @@ describeEachDatabase('a baseline', (database) => {
 
     it('runs where its own schema holds the history', async () => {
       const open = async (...all: string[]) =>
-        database.connect({ url: `${(await create('create schema shop', ...all)).url}?schema=shop`, sync: false });
+        database.connect({
+          url: `${(await create('create schema shop', ...all)).url}?schema=shop`,
+          sync: false,
+        });
       const { migration } = await baselineOf(await open('create table shop.users (n int)'));
       const copy = await open();
       await copy.schema.migrate({ migrations: { 1: migration } });

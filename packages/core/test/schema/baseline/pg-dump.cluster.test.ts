@@ -21,7 +21,10 @@ describe("a baseline's pg_dump", () => {
   beforeAll(async () => {
     await makeCertificates(yard);
     const files = { ca: 'authority.pem', cert: 'server.pem', key: 'server.key' };
-    server = await startPostgres(yard, ['ssl=on', ...Object.entries(files).map(([name, file]) => `ssl_${name}_file=${yard.path(file)}`)]);
+    server = await startPostgres(yard, [
+      'ssl=on',
+      ...Object.entries(files).map(([name, file]) => `ssl_${name}_file=${yard.path(file)}`),
+    ]);
     await runOn(
       server.url(),
       'create table notes (n int)',
@@ -33,7 +36,12 @@ describe("a baseline's pg_dump", () => {
       'hostssl all client 127.0.0.1/32 cert\nhostssl all all 127.0.0.1/32 scram-sha-256\n',
     );
     await runOn(server.url(), 'select pg_reload_conf()');
-    await until('TLS is required', () => runOn(url('sslmode=disable')).then(() => false, () => true));
+    await until('TLS is required', () =>
+      runOn(url('sslmode=disable')).then(
+        () => false,
+        () => true,
+      ),
+    );
 
     // It notes how it was called, and then runs the real one.
     const real = execFileSync('sh', ['-c', 'command -v pg_dump'], { encoding: 'utf8' }).trim();
@@ -55,19 +63,27 @@ describe("a baseline's pg_dump", () => {
   it("has the URL's protection, and no password on its command line", async () => {
     expect(await callFor(url('sslmode=require'))).toMatch(/^require {2}--/);
     expect(await callFor(url(`sslmode=require&${trusting()}`))).toMatch(/^verify-ca /);
-    expect(await callFor(url(`sslmode=verify-full&channel_binding=require&${trusting()}`))).toMatch(/^verify-full require /);
+    expect(await callFor(url(`sslmode=verify-full&channel_binding=require&${trusting()}`))).toMatch(
+      /^verify-full require /,
+    );
   });
 
   it('has what the options add: a password function, a role, and a client certificate with a locked key', async () => {
     const member = url('sslmode=require', 'member').replace(/:it.*?@/, '@');
-    expect(await callFor(member, { password: () => PASSWORD, sessionSql: ['set role app'] })).toContain('--role=app');
-    const [ca, cert, key] = ['authority.pem', 'client.pem', 'locked.key'].map((file) => readFileSync(yard.path(file)));
+    expect(await callFor(member, { password: () => PASSWORD, sessionSql: ['set role app'] })).toContain(
+      '--role=app',
+    );
+    const [ca, cert, key] = ['authority.pem', 'client.pem', 'locked.key'].map((file) =>
+      readFileSync(yard.path(file)),
+    );
     const ssl = { ca, cert, key, passphrase: KEY_PASSWORD };
     expect(await callFor(url('', 'client'), { driverOptions: { ssl } })).toMatch(/^verify-full /);
   });
 
   it('is not run without a check that only Node can make', async () => {
     const ssl = { checkServerIdentity: (_host: string, _certificate: object) => undefined };
-    await expect(callFor(url(trusting()), { driverOptions: { ssl } })).rejects.toThrow(/`checkServerIdentity`/);
+    await expect(callFor(url(trusting()), { driverOptions: { ssl } })).rejects.toThrow(
+      /`checkServerIdentity`/,
+    );
   });
 });

@@ -24,7 +24,8 @@ export async function dump(session: SchemaSession, leftOut: readonly TableName[]
   ];
   // A migration's own transaction refuses a foreign key that points at no unique key, and old databases have them.
   for (const { type, name } of objects) {
-    if (type !== 'table' || (await session.attempt(`explain pragma foreign_key_check(${syntax.id(name)})`))) continue;
+    if (type !== 'table' || (await session.attempt(`explain pragma foreign_key_check(${syntax.id(name)})`)))
+      continue;
     return { statements: ['begin immediate', ...statements, 'commit'], outsideTransaction: true, notes: [] };
   }
   return { statements, notes: [] };

@@ -46,7 +46,9 @@ export async function dump(session: SchemaSession, leftOut: readonly TableName[]
   const [database] = await session.run<{ name: string; charset: string; collation: string }>(DATABASE);
   const listed: StoredObject[][] = [];
   for (const list of LISTS) listed.push(await session.run<StoredObject>(list));
-  const objects = listed.flat().filter(({ kind, name }) => kind !== 'table' || !leftOut.some((table) => table.name === name));
+  const objects = listed
+    .flat()
+    .filter(({ kind, name }) => kind !== 'table' || !leftOut.some((table) => table.name === name));
   if (objects.length === 0) return { statements: [], notes: [] };
 
   const names = new Set(objects.map(({ name }) => name.toLowerCase()));
@@ -54,7 +56,11 @@ export async function dump(session: SchemaSession, leftOut: readonly TableName[]
   for (const object of objects) {
     const { sql, settings } = await showCreate(session, object);
     const portable = object.kind === 'table' ? portableTable(sql) : withoutDefiner(sql);
-    definitions.push({ ...object, settings, sql: withoutDatabase(portable, settings.sql_mode, database.name, names) });
+    definitions.push({
+      ...object,
+      settings,
+      sql: withoutDatabase(portable, settings.sql_mode, database.name, names),
+    });
   }
   return {
     statements: [
@@ -65,7 +71,10 @@ export async function dump(session: SchemaSession, leftOut: readonly TableName[]
   };
 }
 
-async function showCreate(session: SchemaSession, { kind, name }: StoredObject): Promise<Pick<Definition, 'sql' | 'settings'>> {
+async function showCreate(
+  session: SchemaSession,
+  { kind, name }: StoredObject,
+): Promise<Pick<Definition, 'sql' | 'settings'>> {
   const unreadable = (reason: string, cause?: unknown): SchemaError =>
     new SchemaError(
       `The definition of the ${kind} ${quote(name)} cannot be read (${reason}). Make the baseline as a user who may read it.`,
@@ -74,9 +83,14 @@ async function showCreate(session: SchemaSession, { kind, name }: StoredObject):
   const [row] = await session
     .run<Record<string, string | Buffer | null>>(`show create ${kind} ${syntax.id(name)}`)
     .catch((cause: unknown) => Promise.reject(unreadable(messageOf(cause), cause)));
-  const sql = Object.entries(row).find(([column]) => /^(?:Create |SQL Original)/.test(column))?.[1]?.toString();
+  const sql = Object.entries(row)
+    .find(([column]) => /^(?:Create |SQL Original)/.test(column))?.[1]
+    ?.toString();
   if (!sql) throw unreadable('the server hides it');
-  const kept = KEPT_SETTINGS.filter((setting) => setting in row).map((setting) => [setting, String(row[setting])]);
+  const kept = KEPT_SETTINGS.filter((setting) => setting in row).map((setting) => [
+    setting,
+    String(row[setting]),
+  ]);
   const settings: Record<string, string> = { ...FOR_TABLES, ...Object.fromEntries(kept) };
   // The text is sent as UTF-8, so only a character set that reads it the same can be claimed for it.
   const outside = /^utf8/.test(settings.character_set_client) ? /[\u{10000}-\u{10ffff}]/u : /[^\0-\x7f]/;
@@ -101,12 +115,15 @@ function viewsInOrder(definitions: readonly Definition[]): Definition[] {
 function withSettings(definitions: readonly Definition[]): string[] {
   const names = [...new Set(definitions.flatMap(({ settings }) => Object.keys(settings)))];
   const saved = (name: string): string => `@baseline_${name}`;
-  const set = (assignments: string[]): string[] => (assignments.length > 0 ? [`SET ${assignments.join(', ')}`] : []);
+  const set = (assignments: string[]): string[] =>
+    assignments.length > 0 ? [`SET ${assignments.join(', ')}`] : [];
   let current: Settings = {};
   const change = (wanted: Settings): string[] => {
     const changed = names.filter((name) => wanted[name] !== current[name]);
     current = wanted;
-    return set(changed.map((name) => `${name} = ${name in wanted ? syntax.text(wanted[name]) : saved(name)}`));
+    return set(
+      changed.map((name) => `${name} = ${name in wanted ? syntax.text(wanted[name]) : saved(name)}`),
+    );
   };
   return [
     ...set(names.map((name) => `${saved(name)} = @@${name}`)),

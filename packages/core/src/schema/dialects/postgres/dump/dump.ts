@@ -21,10 +21,15 @@ const EMPTY_SEARCH_PATH = "SELECT pg_catalog.set_config('search_path', '', false
 const MATERIALIZED_VIEW = /^CREATE MATERIALIZED VIEW ((?:"[^"]*"|[^\s"])+)/;
 const USER_MAPPING = /^CREATE USER MAPPING /;
 
-const isSetting = (statement: string): boolean => statement.startsWith('SET ') || statement === EMPTY_SEARCH_PATH;
+const isSetting = (statement: string): boolean =>
+  statement.startsWith('SET ') || statement === EMPTY_SEARCH_PATH;
 
 export async function dump(session: SchemaSession, leftOut: readonly TableName[]): Promise<SchemaDump> {
-  const [{ version, role, subscribes }] = await session.run<{ version: number; role: string | null; subscribes: boolean }>(SERVER);
+  const [{ version, role, subscribes }] = await session.run<{
+    version: number;
+    role: string | null;
+    subscribes: boolean;
+  }>(SERVER);
   const script = await pgDump((session.held as PostgresSession).login, version, [
     ...OPTIONS,
     ...(role === null ? [] : [`--role=${role}`]),

@@ -39,8 +39,13 @@ function tlsEnvironment(options: tls.ConnectionOptions, host: string, directory:
   const checksAuthority = options.rejectUnauthorized !== false;
   // A function that takes neither the host nor the certificate is how the check of the host is turned off.
   const checksHost = checkServerIdentity?.length !== 0;
-  const ownCheck = checksAuthority && checksHost && (checkServerIdentity ?? tls.checkServerIdentity) !== tls.checkServerIdentity;
-  const unsupported = ownCheck ? 'checkServerIdentity' : NODE_ONLY.find((name) => options[name] !== undefined);
+  const ownCheck =
+    checksAuthority &&
+    checksHost &&
+    (checkServerIdentity ?? tls.checkServerIdentity) !== tls.checkServerIdentity;
+  const unsupported = ownCheck
+    ? 'checkServerIdentity'
+    : NODE_ONLY.find((name) => options[name] !== undefined);
   if (unsupported) {
     throw new SchemaError(
       `pg_dump has nothing like the TLS option \`${unsupported}\`, and is not run with less protection. For this command, use a config that sets TLS with sslmode, sslrootcert, sslcert and sslkey in its URL.`,
@@ -51,7 +56,8 @@ function tlsEnvironment(options: tls.ConnectionOptions, host: string, directory:
     writeFileSync(join(directory, name), [content].flat().map(String).join('\n'), { mode: 0o600 });
     return join(directory, name);
   };
-  const plainKey = key && createPrivateKey({ key: key as string, passphrase }).export({ type: 'pkcs8', format: 'pem' });
+  const plainKey =
+    key && createPrivateKey({ key: key as string, passphrase }).export({ type: 'pkcs8', format: 'pem' });
   return {
     PGSSLMODE: !checksAuthority ? 'require' : checksHost ? 'verify-full' : 'verify-ca',
     PGSSLROOTCERT: checksAuthority ? file('ca.pem', ca ?? trustedByNode()) : undefined,

@@ -14,7 +14,11 @@ const KNOWS_REQUIRE_AUTH = 16;
 const run = promisify(execFile);
 
 /** Runs the pg_dump on the PATH against the database of a session, and gives its script. */
-export async function pgDump(login: PostgresLogin, serverVersion: number, args: readonly string[]): Promise<string> {
+export async function pgDump(
+  login: PostgresLogin,
+  serverVersion: number,
+  args: readonly string[],
+): Promise<string> {
   const directory = await mkdtemp(join(tmpdir(), 'holloway-'));
   try {
     const env = libpqEnvironment(login, directory);
@@ -33,11 +37,16 @@ export async function pgDump(login: PostgresLogin, serverVersion: number, args: 
   }
 }
 
-async function checkVersion(env: NodeJS.ProcessEnv, serverVersion: number, requiresAuth: boolean): Promise<void> {
+async function checkVersion(
+  env: NodeJS.ProcessEnv,
+  serverVersion: number,
+  requiresAuth: boolean,
+): Promise<void> {
   const needed = Math.max(serverVersion, requiresAuth ? KNOWS_REQUIRE_AUTH : 0);
   const fix = `Install the client programs of PostgreSQL ${needed} (postgresql-client-${needed} on Debian and Ubuntu, postgresql@${needed} in Homebrew), and put them first on the PATH.`;
   const { stdout } = await run('pg_dump', ['--version'], { env }).catch((cause: NodeJS.ErrnoException) => {
-    const problem = cause.code === 'ENOENT' ? 'is not on the PATH' : `does not run (${messageOf(cause).trim()})`;
+    const problem =
+      cause.code === 'ENOENT' ? 'is not on the PATH' : `does not run (${messageOf(cause).trim()})`;
     throw new SchemaError(`A baseline of PostgreSQL needs pg_dump, which ${problem}. ${fix}`, { cause });
   });
   const version = Number(/\d+/.exec(stdout)?.[0]);
