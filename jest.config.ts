@@ -16,7 +16,20 @@ const config: Config = {
     '^@holloway/(core|decorators|testing|cli)$': '<rootDir>/packages/$1/src/index.ts',
     '^@test/(.*)$': '<rootDir>/test-support/$1',
   },
+  setupFiles: ['<rootDir>/test-support/async-storage.ts'],
   setupFilesAfterEnv: ['<rootDir>/test-support/statement-cache/setup.ts'],
+  // Reading a global in Jest's sandbox is slow enough to double a CPU-bound test, so these become local variables.
+  sandboxInjectedGlobals: [
+    'Array',
+    'BigInt',
+    'JSON',
+    'Math',
+    'Number',
+    'Object',
+    'Reflect',
+    'String',
+    'Symbol',
+  ],
   testTimeout: 120_000,
 };
 
