@@ -1,12 +1,14 @@
 // Runs the checks side by side on a built workspace, and prints each one's output whole when it ends.
 import { spawn } from 'node:child_process';
 import { availableParallelism } from 'node:os';
+import { stripVTControlCharacters } from 'node:util';
 import { root } from '../scripts/workspace.mjs';
 
 // The longest come first.
 const checks = [
-  'npm test',
-  'node .ci/checks/node-24.mjs',
+  'node scripts/with-servers.mjs postgres-15 mariadb -- npm test',
+  'node scripts/with-servers.mjs postgres-18 mysql-8.4 -- node .ci/checks/node-24.mjs',
+  'npm run test:servers -- mysql-9.6 core/test/schema/ core/test/writing/ migrat relation eager-loading',
   'npm run test:cluster',
   'node .ci/checks/install.mjs git',
   'node .ci/checks/install.mjs tarballs',
@@ -21,6 +23,12 @@ const checks = [
   'npm run format:check',
 ];
 
+/** The files and the tests that Jest reports as failed. A test's title names its database. */
+function failedTests(output) {
+  const lines = stripVTControlCharacters(output).match(/^(?:FAIL \S+| {2}● (?!Console$).*)/gm) ?? [];
+  return [...new Set(lines)].map((line) => `       ${line}`);
+}
+
 function runCheck(command) {
   const started = Date.now();
   const output = [];
@@ -30,16 +38,21 @@ function runCheck(command) {
     child.on('close', (status) => {
       const seconds = Math.round((Date.now() - started) / 1000);
       const verdict = `${status === 0 ? 'ok    ' : 'FAILED'} ${command} (${seconds} s)`;
-      console.log(`\n=== ${verdict}\n${Buffer.concat(output)}`);
-      resolve({ passed: status === 0, verdict });
+      const text = Buffer.concat(output).toString();
+      console.log(`\n=== ${verdict}\n${text}`);
+      resolve({
+        passed: status === 0,
+        verdict: [verdict, ...(status === 0 ? [] : failedTests(text))].join('\n'),
+      });
     });
   });
 }
 
 const waiting = [...checks];
 const results = [];
+// One more than there are cores, because the suites spend part of their time waiting.
 await Promise.all(
-  Array.from({ length: Math.min(availableParallelism(), 4) }, async () => {
+  Array.from({ length: Math.min(availableParallelism() + 1, 4) }, async () => {
     while (waiting.length > 0) results.push(await runCheck(waiting.shift()));
   }),
 );

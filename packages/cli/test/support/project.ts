@@ -17,6 +17,7 @@ export { LEGACY_DECORATORS };
 
 export const ROOT = resolve(__dirname, '../../../..');
 export const BIN = join(ROOT, 'packages/cli/bin/holloway.js');
+const TSC = process.env.TEST_TSC ?? require.resolve('typescript/bin/tsc');
 
 export type Files = Record<string, string | Buffer | object>;
 
@@ -77,9 +78,7 @@ export class Project {
   }
 
   async tsc(...args: string[]) {
-    succeeded(
-      await this.node([require.resolve('typescript/bin/tsc'), '--outDir', 'dist', '--rootDir', '.', ...args]),
-    );
+    succeeded(await this.node([TSC, '--outDir', 'dist', '--rootDir', '.', ...args]));
   }
 
   node(args: string[], cwd = '.') {
