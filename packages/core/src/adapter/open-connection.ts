@@ -11,7 +11,7 @@ import {
   LONGEST_TIMEOUT_MS,
 } from './config/connection-options';
 import { endpointFactoryFor } from './config/endpoints';
-import { createKysely } from './kysely/kysely-driver';
+import { createKysely } from './kysely/database';
 import { statementLogger } from './log';
 import type { QueryObservers } from './observers';
 import { Replicas } from './pool/replicas';

@@ -1,22 +1,11 @@
-import {
-  type AccessMode,
-  type CompiledQuery,
-  type DatabaseConnection,
-  type Driver,
-  Kysely,
-  type QueryResult,
-  type TransactionBuilder,
-} from 'kysely';
+import type { CompiledQuery, DatabaseConnection, Driver, QueryResult } from 'kysely';
 import { InvalidQueryError, TransactionError } from '../../errors';
 import { withCallerStack } from '../../support/caller-stack';
 import type { MaybePromise } from '../../support/objects';
 import { currentTransaction } from '../ambient';
 import type { Connection } from '../connection';
-import type { IsolationLevel } from '../dialects/dialect';
 import { checkParameterCount, toRawParameter } from './raw-parameters';
-import { runTransaction, type TransactionOptions } from '../transactions/run-transaction';
 import { control, type Session, type Statement, type StatementResult } from '../session';
-import type { Database, Untyped } from '../../support/untyped';
 
 const LEADING_NOISE = /^(?:\s|\(|(?:--|#)[^\n]*|\/\*[^]*?\*\/)*/;
 const READS = /^(?:select|values|show|explain|describe|pragma|table|set)\b/i;
@@ -24,29 +13,7 @@ const WRITING_CLAUSE =
   /\b(?:insert\s+into|delete\s+from|update\s+\S+\s+set|merge\s+into)\b|[()]\s*(?:(?:update|delete)\s|(?:insert|replace)\s+\w)/i;
 const ENDS_TRANSACTION = /^(?:begin|start\s+transaction|commit|end|abort|rollback(?!\s+(?:\w+\s+)?to\b))\b/i;
 
-/** The Kysely instance behind `orm.db`. It joins the ambient transaction, and otherwise uses the primary. */
-export function createKysely(connection: Connection): Database {
-  const { dialect } = connection;
-  const db = new Kysely<Record<string, Untyped>>({
-    dialect: {
-      createDriver: () => new AmbientDriver(connection),
-      createAdapter: () => dialect.createAdapter(),
-      createQueryCompiler: () => dialect.createQueryCompiler(),
-      createIntrospector: (instance) => dialect.createIntrospector(instance),
-    },
-  });
-  // Kysely's own would hold a session that mappers in its callback know nothing of.
-  const builder = (options: TransactionOptions): unknown => ({
-    setIsolationLevel: (isolation: IsolationLevel) => builder({ ...options, isolation }),
-    setAccessMode: (mode: AccessMode) => builder({ ...options, readOnly: mode === 'read only' }),
-    execute: (work: (transaction: Database) => unknown) =>
-      runTransaction(connection, () => work(db), options),
-  });
-  db.transaction = () => builder({}) as TransactionBuilder<Record<string, Untyped>>;
-  return db;
-}
-
-class AmbientDriver implements Driver {
+export class AmbientDriver implements Driver {
   constructor(private readonly connection: Connection) {}
 
   async init(): Promise<void> {
@@ -95,8 +62,13 @@ export class HandWrittenSql implements DatabaseConnection {
       const { dialect } = this.connection;
       checkParameterCount(dialect, query.parameters.length);
       const parameters = query.parameters.map((value) => toRawParameter(dialect, value));
-      const { rows, affected, insertId } = await this.#run(query.sql, parameters);
-      return { rows: rows as Row[], numAffectedRows: BigInt(affected), insertId };
+      const { rows, affected, changed, insertId } = await this.#run(query.sql, parameters);
+      return {
+        rows: rows as Row[],
+        numAffectedRows: BigInt(affected),
+        insertId,
+        ...(changed !== undefined && { numChangedRows: BigInt(changed) }),
+      };
     } catch (error) {
       this.#lastFailed = true;
       throw withCallerStack(error);

@@ -8,6 +8,7 @@ import type { IsolationLevel } from '../dialects/dialect';
 import { checkListenerDepth } from '../listener-depth';
 import { isTraced, transactionChannel } from '../observers';
 import { Transaction } from './transaction';
+import type { SessionSource } from './transaction-link';
 
 /** What `orm.transaction` and `@Transactional` take. */
 export interface TransactionOptions {
@@ -30,18 +31,19 @@ const ISOLATION_LEVELS: readonly IsolationLevel[] = [
 const FIRST_BACKOFF_MS = 10;
 const LONGEST_BACKOFF_MS = 1000;
 
-/** Runs the user's callback in a transaction, or in a savepoint of the ambient one. */
+/** Runs the user's callback in a transaction, or in a savepoint of the ambient one unless it has a `source` of its own. */
 export async function runTransaction<Result>(
   connection: Connection,
   work: () => MaybePromise<Result>,
   { isolation, readOnly, retries = 0 }: TransactionOptions,
+  source?: SessionSource,
 ): Promise<Result> {
-  let parent = currentTransaction(connection);
+  let parent = source ? undefined : currentTransaction(connection);
   if (parent?.closing) parent = await onceClosed(connection);
   checkSettings(work, isolation, retries, parent);
   const attempts = retries > 0 && !parent ? {} : undefined;
   for (let attempt = 0; ; attempt++) {
-    const transaction = new Transaction(connection, parent, { isolation, readOnly, attempts });
+    const transaction = new Transaction(connection, parent, { isolation, readOnly, attempts, source });
     let outcome: Outcome<Result>;
     try {
       outcome = await traced(transaction, attempt, async () => {

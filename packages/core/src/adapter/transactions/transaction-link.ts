@@ -7,6 +7,12 @@ const ROLLBACK = control('rollback');
 /** Made once, as every commit comes this way and a stack trace is costly. */
 const ENDED_BY_STATEMENT = new Error('a statement committed it or rolled it back.');
 
+/** Where a transaction gets its session: the pool, or a caller who holds one. */
+export interface SessionSource {
+  acquire(): MaybePromise<Session>;
+  release(session: Session): void;
+}
+
 /** The session that a transaction and its savepoints share, and what the database has done to it. */
 export class TransactionLink {
   /** Why the database ended the whole transaction, if it has. */
@@ -15,7 +21,10 @@ export class TransactionLink {
   #running: Promise<void> | undefined;
   #lastActiveAt = performance.now();
 
-  constructor(private readonly server: Server) {}
+  constructor(
+    private readonly server: Server,
+    private readonly source: SessionSource = server.pool,
+  ) {}
 
   get quietForMs(): number {
     return this.#running ? 0 : performance.now() - this.#lastActiveAt;
@@ -23,14 +32,14 @@ export class TransactionLink {
 
   /** A session that died in the pool shows only now, and nothing has happened yet, so another is tried. */
   async begin(statements: readonly string[], attempts: number): Promise<void> {
-    const session = await this.server.pool.acquire();
+    const session = await this.source.acquire();
     try {
       for (const sql of statements) await this.server.run(session, control(sql), []);
       this.#session = session;
     } catch (error) {
       // A half-run BEGIN may have left an isolation level waiting for the next one.
       if (statements.length > 1) session.destroy();
-      this.server.pool.release(session);
+      this.source.release(session);
       if (!(error instanceof ConnectionError) || attempts <= 0) throw error;
       return this.begin(statements, attempts - 1);
     }
@@ -75,6 +84,6 @@ export class TransactionLink {
       // The caller needs the error that led here, and a dropped connection rolls back too.
       session.destroy();
     }
-    this.server.pool.release(session);
+    this.source.release(session);
   }
 }

@@ -4,7 +4,7 @@ import type { MaybePromise } from '../../support/objects';
 import type { Connection } from '../connection';
 import type { IsolationLevel } from '../dialects/dialect';
 import { control, type Statement, type StatementResult } from '../session';
-import { TransactionLink } from './transaction-link';
+import { type SessionSource, TransactionLink } from './transaction-link';
 import { TurnLock } from './turn-lock';
 
 export interface TransactionSettings {
@@ -14,6 +14,7 @@ export interface TransactionSettings {
   readonly implicit?: boolean;
   /** Present if the callback may be run again: one object for all of its attempts. */
   readonly attempts?: object;
+  readonly source?: SessionSource;
 }
 
 /** A step to take when its level is undone, or when the whole transaction has committed. */
@@ -61,7 +62,7 @@ export class Transaction {
     this.implicit = settings.implicit === true;
     this.attempts = settings.attempts;
     this.nestedWrites = (parent?.nestedWrites ?? 0) + Number(this.implicit);
-    this.#link = parent ? parent.#link : new TransactionLink(connection.primary);
+    this.#link = parent ? parent.#link : new TransactionLink(connection.primary, settings.source);
     this.#log = parent ? parent.#log : [];
     this.#logStart = this.#log.length;
     this.#depth = parent ? parent.#depth + 1 : 0;

@@ -1,5 +1,5 @@
 import { Connection } from '../../adapter/connection';
-import { createKysely } from '../../adapter/kysely/kysely-driver';
+import { createKysely } from '../../adapter/kysely/database';
 import { QueryObservers } from '../../adapter/observers';
 import { Pool } from '../../adapter/pool/pool';
 import { Server } from '../../adapter/pool/server';
