@@ -4,7 +4,7 @@ import { Yard } from './support/daemon';
 import { balancesOf, valueOf } from './support/inspect';
 import { relays } from './support/proxy';
 import { REPLICATION } from './support/replication';
-import { connector, createDatabase, type OwnServer } from './support/servers';
+import { connector, createDatabase, type OwnServer, runOn } from './support/servers';
 import { failureOf, times, until } from './support/waiting';
 
 const WRITE_INSIDE_WITH = {
@@ -171,7 +171,10 @@ describe.each(['postgres', 'mysql'] as const)('replicas (%s)', (kind) => {
     await crash(standbys[0]);
     expect(await whoAnswersEach(orm, 4)).toEqual([SECOND, SECOND, SECOND, SECOND]);
     expect(warnings.mock.calls).toEqual([
-      [expect.stringContaining(`:${standbys[0].port}`), { code: 'HOLLOWAY_REPLICA_DOWN' }],
+      [
+        expect.stringContaining(`:${standbys[0].port}`),
+        expect.objectContaining({ code: 'HOLLOWAY_REPLICA_DOWN' }),
+      ],
     ]);
 
     // Having caught up, it is the only replica with the primary's balance.
@@ -212,5 +215,40 @@ describe.each(['postgres', 'mysql'] as const)('replicas (%s)', (kind) => {
 
     for (let read = 0; read < 20; read++) expect(await whoAnswers(orm)).toBe(SECOND);
     await relay.close();
+  });
+
+  if (kind !== 'mysql') return;
+
+  // These need a user of their own on Oracle's MySQL, and this suite has the servers.
+  describe('a URL that says nothing of TLS', () => {
+    const cipherOf = async (url: string) => (await runOn(url, "show status like 'Ssl_cipher'"))[0].Value;
+
+    test('logs in by TLS while caching_sha2_password has no cached entry', async () => {
+      const url = `mysql://cold:secret@127.0.0.1:${primary.port}/`;
+      await runOn(primary.url(), "create user cold identified with caching_sha2_password by 'secret'");
+
+      await expect(connect(`${url}?sslmode=disable`)).rejects.toThrow(/RSA public key/);
+      expect(await cipherOf(url)).not.toBe('');
+      expect(await cipherOf(url)).toBe('');
+
+      await runOn(primary.url(), 'flush privileges');
+      expect(await cipherOf(`${url}?sslmode=disable&allowPublicKeyRetrieval=true`)).toBe('');
+
+      const [{ Value: key }] = await runOn(
+        primary.url(),
+        'flush privileges',
+        "show status like 'Caching_sha2_password_rsa_public_key'",
+      );
+      expect(await cipherOf(`${url}?sslmode=disable&serverPublicKey=${encodeURIComponent(key)}`)).toBe('');
+    });
+
+    test('uses TLS under require_secure_transport', async () => {
+      await runOn(primary.url(), 'set global require_secure_transport = on');
+      try {
+        expect(await cipherOf(primary.url())).not.toBe('');
+      } finally {
+        await runOn(`${primary.url()}?sslmode=require`, 'set global require_secure_transport = off');
+      }
+    });
   });
 });
