@@ -10,7 +10,7 @@ import { FieldSet } from './field-set';
 import type { FullDefinition, RelationDefinition } from './mapper-definition';
 import type { DefineMapperOptions } from './mapper-options';
 import { completeNaming, fieldByConvention, type NamingStrategy } from './naming';
-import { checkPrimaryKey, sequenceOf } from './primary-key';
+import { primaryKeyOf, sequenceOf } from './primary-key';
 
 export const DEFAULT_CONNECTION = 'default';
 
@@ -28,7 +28,7 @@ export function buildDefinition(
   const readOnly = parent?.readOnly ?? options.readOnly === true;
   const discriminator = parent?.discriminator ?? options.discriminator;
 
-  const fieldSet = new FieldSet(name, naming, parent);
+  const fieldSet = new FieldSet(name, naming, parent, parent?.primaryKey ?? options.primaryKey);
   fieldSet.declare(options.fields);
   const behaviors = defineBehaviors(
     name,
@@ -37,14 +37,17 @@ export function buildDefinition(
     (property) => fieldByConvention(fieldSet.fields, naming, property) ?? property,
   );
   checkScopeNames(name, [...behaviors, options]);
-  if (discriminator !== undefined) fieldSet.addMissing({ [discriminator]: 'string' });
+  const classValue = options.discriminatorValue;
+  if (discriminator !== undefined) {
+    const type = typeof classValue === 'number' ? 'integer' : 'string';
+    fieldSet.addMissing({ [discriminator]: classValue === null ? { type, nullable: true } : type });
+  }
   for (const behavior of behaviors) fieldSet.addMissing(behavior.fields);
   const { fields, embedded } = fieldSet;
   for (const behavior of behaviors) checkBehaviorFields(name, behavior, fields);
-  const key = Object.values(fields).filter((field) => field.primary);
-  checkPrimaryKey(name, key, readOnly, parent);
+  const key = primaryKeyOf(name, fields, options.primaryKey, readOnly, parent);
   if (discriminator !== undefined)
-    checkDiscriminator(`${name}.${discriminator}`, fields[discriminator], options.discriminatorValue);
+    checkDiscriminator(`${name}.${discriminator}`, fields[discriminator], classValue);
   const ownFields = Object.values(fields).filter((field) => parent?.fields[field.name] !== field);
 
   return Object.freeze({
@@ -52,6 +55,7 @@ export function buildDefinition(
     name,
     table,
     namesItsTable: options.table !== undefined,
+    renamedFrom: parent?.renamedFrom ?? options.renamedFrom,
     schema: parent?.schema ?? options.schema,
     connection,
     naming,
@@ -62,6 +66,8 @@ export function buildDefinition(
       ...ownRelations(name, table, options, fieldSet, parent),
     }),
     primaryKey: Object.freeze(key.map((field) => field.name)),
+    ordersItsKey: parent?.ordersItsKey ?? options.primaryKey !== undefined,
+    checks: Object.freeze({ ...options.checks }),
     indexes: Object.freeze([
       ...(parent?.indexes ?? []),
       ...defineIndexes(name, fields, ownFields, options.indexes),
@@ -75,7 +81,8 @@ export function buildDefinition(
     perPage: options.perPage ?? parent?.perPage ?? 15,
     instantiate: options.instantiate,
     discriminator,
-    discriminatorValue: options.discriminatorValue,
+    discriminatorValue: classValue?.toString(),
+    classValue,
     parent,
     subclasses: options.subclasses,
   });

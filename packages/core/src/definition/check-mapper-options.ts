@@ -1,5 +1,7 @@
 import { DefinitionError } from '../errors';
 import { checkOptions } from '../support/check-options';
+import { quote } from '../support/messages';
+import { isSqlExpression } from '../support/sql-expression';
 import { checkDatabaseName } from './check-names';
 import { checkShapes } from './check-shapes';
 import type { FullDefinition } from './mapper-definition';
@@ -11,13 +13,13 @@ import { refusal } from './refusal';
 // prettier-ignore
 const ROOT_OPTIONS = [
   'table', 'schema', 'connection', 'naming', 'softDeletes', 'version', 'readOnly', 'manageSchema', 'tableOptions',
-  'sequence', 'discriminator',
+  'sequence', 'discriminator', 'renamedFrom', 'primaryKey',
 ] as const;
 
 // prettier-ignore
 const OPTIONS = [
   ...ROOT_OPTIONS, 'fields', 'relations', 'timestamps', 'indexes', 'globalScopes', 'behaviors', 'perPage',
-  'instantiate', 'discriminatorValue', 'subclasses',
+  'instantiate', 'discriminatorValue', 'subclasses', 'checks',
 ];
 
 export function checkMapperOptions(
@@ -32,8 +34,8 @@ export function checkMapperOptions(
     'true or a name': ['version'],
     text: ['connection', 'discriminator'],
     'a function': ['instantiate', 'subclasses'],
-    'a list': ['indexes', 'behaviors'],
-    'an object': ['fields', 'relations'],
+    'a list': ['indexes', 'behaviors', 'primaryKey'],
+    'an object': ['fields', 'relations', 'checks'],
     'an object of functions': ['globalScopes'],
   });
   const { naming = {}, tableOptions = {}, perPage = 1, schema, discriminatorValue, discriminator } = options;
@@ -46,6 +48,11 @@ export function checkMapperOptions(
     DefinitionError,
   );
   if (schema !== undefined) checkDatabaseName(name, 'schema', schema);
+  if (options.renamedFrom !== undefined) checkDatabaseName(name, 'renamedFrom', options.renamedFrom);
+  for (const [check, condition] of Object.entries(options.checks ?? {})) {
+    checkDatabaseName(name, 'checks', check);
+    if (!isSqlExpression(condition)) refuse(`the check ${quote(check)} must be an sql\`…\` expression.`);
+  }
   if (!Number.isInteger(perPage) || perPage < 1) refuse('`perPage` must be a whole number above zero.');
   if (parent) {
     const taken = ROOT_OPTIONS.find((option) => options[option] !== undefined);
@@ -62,7 +69,12 @@ export function checkMapperOptions(
         : 'it has a `discriminatorValue`, but a `table` of its own and no `discriminator`. Remove `table` to share that of its parent.',
     );
   }
-  if (discriminatorValue !== undefined && typeof discriminatorValue !== 'string') {
-    refuse('`discriminatorValue` must be a string.');
+  if (discriminatorValue === null) {
+    if (parent) refuse('only the root class can have a `discriminatorValue` of null. Give it another.');
+  } else if (
+    !['undefined', 'string'].includes(typeof discriminatorValue) &&
+    !Number.isSafeInteger(discriminatorValue)
+  ) {
+    refuse('`discriminatorValue` must be a string, an integer, or null for the root.');
   }
 }

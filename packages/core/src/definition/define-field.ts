@@ -11,6 +11,7 @@ import { TimeZone } from '../fields/time-zone';
 import { checkOptions } from '../support/check-options';
 import { quote, suggest } from '../support/messages';
 import { isSqlExpression } from '../support/sql-expression';
+import { checkColumnOptions } from './check-column-options';
 import { checkDatabaseName } from './check-names';
 import { checkAccess, checkShapes, type Shapes } from './check-shapes';
 import type { FieldOptions } from './field-options';
@@ -49,18 +50,22 @@ const TYPE_OPTIONS: Readonly<Partial<Record<keyof FieldOptions, readonly BuiltIn
   timezone: ['dateTime'],
   as: ['bigint'],
   values: ['enum'],
+  enumName: ['enum'],
+  zeroDate: ['date', 'dateTime', 'dateTimeTz'],
+  collation: ['string', 'text', 'enum', 'simpleArray'],
 };
 
 // prettier-ignore
 const OPTIONS = [
   'type', 'column', 'primary', 'generated', 'nullable', 'default', 'unique', 'index', 'comment', 'hidden',
-  'columnType', 'renamedFrom', 'access', 'of', ...Object.keys(TYPE_OPTIONS),
+  'columnType', 'renamedFrom', 'access', 'of', 'generatedAs', 'stored', 'readBack', ...Object.keys(TYPE_OPTIONS),
 ];
 
 const SHAPES: Shapes = {
-  'true or false': ['primary', 'nullable', 'hidden', 'fixed', 'unsigned'],
+  'true or false': ['primary', 'nullable', 'hidden', 'fixed', 'unsigned', 'stored', 'readBack'],
   'true or a name': ['unique', 'index'],
-  text: ['columnType', 'renamedFrom', 'timezone'],
+  text: ['columnType', 'renamedFrom', 'timezone', 'collation', 'enumName'],
+  'an sql`…` expression': ['generatedAs'],
 };
 
 export function defineField(
@@ -89,6 +94,7 @@ export function defineField(
   });
   checkKey(field, refuse);
   checkDefault(field, refuse);
+  checkColumnOptions(subject, field);
   return field;
 }
 
@@ -170,7 +176,9 @@ function checkKey(field: FieldDefinition, refuse: Refuse): void {
   if (generated === 'increment' || generated === 'sequence') {
     if (!INTEGERS.includes(base))
       refuse(`generated: '${generated}' needs an integer type, such as 'integer'.`);
-    if (!primary) refuse(`generated: '${generated}' is for a key. Add \`primary: true\`.`);
+    if (!primary && generated === 'sequence')
+      refuse("generated: 'sequence' is for a key. Add `primary: true`.");
+    if (nullable) refuse("generated: 'increment' gives every row a value. Remove `nullable`.");
   } else if (generated === 'uuid') {
     if (!['uuid', 'string', 'text'].includes(base))
       refuse("generated: 'uuid' needs the type 'uuid' or 'string'.");

@@ -11,13 +11,14 @@ const COMMON = ['kind', 'constraints', 'eager', 'detached', 'saveStrategy', 'wra
 const HAS = ['target', 'foreignKey', 'localKey'];
 const MORPH = [...HAS, 'inverse', 'typeKey', 'type'];
 const CUSTOM = ['load', 'entity', 'map', 'parentKey', 'rowKey', 'match', 'count'];
+const KEY_EVENTS = ['onDelete', 'onUpdate'] as const;
 const PIVOT = ['table', 'foreignPivotKey', 'relatedPivotKey', 'pivot', 'pivotConstraints', 'through'];
 
 const OPTIONS: Readonly<Record<BuiltInRelation['kind'], readonly string[]>> = {
   hasOne: HAS,
   hasMany: HAS,
-  belongsTo: ['target', 'foreignKey', 'ownerKey', 'onDelete'],
-  belongsToMany: ['target', 'localKey', 'relatedKey', ...PIVOT],
+  belongsTo: ['target', 'foreignKey', 'ownerKey', ...KEY_EVENTS],
+  belongsToMany: ['target', 'localKey', 'relatedKey', ...PIVOT, ...KEY_EVENTS],
   morphTo: ['targets', 'foreignKey', 'typeKey'],
   morphOne: MORPH,
   morphMany: MORPH,
@@ -72,11 +73,7 @@ export function defineRelation(
     refuse(
       'its `wrapAs` class must be iterable, so that it can be stored. Give it a [Symbol.iterator] method.',
     );
-  if (relation.kind === 'belongsTo') {
-    if (![undefined, 'cascade', 'set null', 'restrict', 'no action'].includes(relation.onDelete)) {
-      refuse("`onDelete` is 'cascade', 'set null', 'restrict' or 'no action'.");
-    }
-  }
+  if (relation.kind === 'belongsTo' || relation.kind === 'belongsToMany') checkKeyActions(relation, refuse);
   if (relation.kind === 'morphTo' && Object.keys(relation.targets ?? {}).length === 0) {
     refuse('name the classes it may point at, as in { post: () => Post, video: () => Video }.');
   }
@@ -92,6 +89,21 @@ function expand(declaration: RelationDeclaration, table: string, property: strin
   }
   const { kind, options, ...common } = declaration as Extract<RelationDeclaration, { kind: object }>;
   return { ...kind.define(options as never, { table, property }), ...common };
+}
+
+function checkKeyActions(
+  relation: Extract<BuiltInRelation, { kind: 'belongsTo' | 'belongsToMany' }>,
+  refuse: Refuse,
+): void {
+  const actions = ['cascade', ...(relation.kind === 'belongsTo' ? ['set null'] : []), 'restrict'];
+  for (const event of KEY_EVENTS) {
+    const action = relation[event];
+    if (action === undefined) continue;
+    if (action !== 'no action' && !actions.includes(action))
+      refuse(`\`${event}\` is '${actions.join("', '")}' or 'no action'.`);
+    if (relation.kind === 'belongsToMany' && relation.through)
+      refuse(`\`through\` maps the pivot itself. Set \`${event}\` on that entity's belongs-to relations.`);
+  }
 }
 
 function checkCustom(relation: CustomRelationOptions, refuse: Refuse): void {

@@ -1,3 +1,4 @@
+import type { Expression } from 'kysely';
 import type { ValueSpec } from '../fields/codec';
 import type { FieldType } from '../fields/field-type';
 import type { Class } from '../support/objects';
@@ -16,6 +17,14 @@ export interface FieldOptions extends Omit<ValueSpec, 'type'> {
   readonly primary?: boolean;
   /** Where an unset value comes from: the database, a random UUID, a sequence table or your function. */
   readonly generated?: 'increment' | 'uuid' | 'sequence' | (() => unknown);
+  /** Makes a generated column from an ``sql`…` `` expression. It is never written, and is read back after each write. */
+  readonly generatedAs?: Expression<unknown>;
+  /** `false` makes a generated column virtual, where the database can. A new one is stored unless set. */
+  readonly stored?: boolean;
+  /** The database may change it, by a trigger or `ON UPDATE`, so it is read back after each write. */
+  readonly readBack?: boolean;
+  /** How the column's text compares and sorts, by the database's own name for it. */
+  readonly collation?: string;
   /** Allows `null`. Fields are required unless set. */
   readonly nullable?: boolean;
   /** A value as the entity would hold it, or an ``sql`…` `` expression for the database to work out. */

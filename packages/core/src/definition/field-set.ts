@@ -39,6 +39,8 @@ export class FieldSet {
     private readonly owner: string,
     private readonly naming: Required<NamingStrategy>,
     private readonly parent: FullDefinition | undefined,
+    /** Fields that are primary whether or not they say so. */
+    private readonly key: readonly string[] = [],
   ) {
     this.fields = { ...parent?.fields };
     this.embedded = { ...parent?.embedded };
@@ -64,7 +66,7 @@ export class FieldSet {
   }
 
   #checkRedeclared(property: string, declaration: FieldDeclaration): void {
-    const alone = new FieldSet(this.owner, this.naming, undefined);
+    const alone = new FieldSet(this.owner, this.naming, undefined, this.key);
     alone.#add('', '', property, declaration);
     const parts = ({ fields, embedded }: FieldSet): Map<string, object> =>
       new Map(
@@ -93,7 +95,8 @@ export class FieldSet {
     }
     const column =
       prefix + (('column' in declared ? declared.column : undefined) ?? this.naming.column(property));
-    const field = defineField(this.owner, name, declared, column);
+    const options = this.key.includes(name) ? { ...declared, primary: true } : declared;
+    const field = defineField(this.owner, name, options, column);
     if (Object.hasOwn(this.embedded, name)) throw this.#disagreement(name, 'type');
     if (Object.hasOwn(this.fields, name)) return this.#checkShared(field);
     const rival = Object.values(this.fields).find(

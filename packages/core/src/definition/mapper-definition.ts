@@ -60,6 +60,8 @@ export interface IndexDefinition {
   readonly include?: readonly string[];
 }
 
+export type ClassValue = string | number | null;
+
 /** How a class is stored: validated, frozen, and the same from `compile` and from `defineMapper`. */
 export interface MapperDefinition<Entity = object> {
   /** The class that is mapped. */
@@ -84,7 +86,7 @@ export interface MapperDefinition<Entity = object> {
   readonly perPage: number;
   /** In single-table inheritance, the field that tells the classes apart. */
   readonly discriminator?: string;
-  /** What that field holds for this class. */
+  /** What that field holds for this class, as text. Absent where it holds NULL. */
   readonly discriminatorValue?: string;
 }
 
@@ -94,7 +96,15 @@ export interface FullDefinition extends MapperDefinition {
   readonly namesItsTable: boolean;
   readonly naming: Required<NamingStrategy>;
   readonly embedded: Readonly<Record<string, EmbeddedDefinition>>;
+  readonly renamedFrom?: string;
+  /** Whether the mapper states the order of its key. */
+  readonly ordersItsKey: boolean;
+  /** What the discriminator holds for this class, as the entity has it. Absent for a class without rows. */
+  readonly classValue?: ClassValue;
+  /** Its parent's, and then its own. */
   readonly indexes: readonly IndexDefinition[];
+  /** Only its own. */
+  readonly checks: Readonly<Record<string, Expression<unknown>>>;
   /** A subclass lists only its own global scopes and behaviours; its parent's apply too. */
   readonly globalScopes: Readonly<Record<string, Lenient<Constraint<Untyped>>>>;
   readonly behaviors: readonly Behavior[];

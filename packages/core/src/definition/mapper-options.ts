@@ -61,6 +61,8 @@ export interface TableOptions {
 export interface MapperOptions<Entity = Untyped> {
   /** By default the class's name in plural snake_case. */
   readonly table?: string;
+  /** The table's former name, so that a schema change renames it and keeps its rows. */
+  readonly renamedFrom?: string;
   /** A PostgreSQL schema or a MySQL database, in place of the connection's own. */
   readonly schema?: string;
   /** One of the `connections` given to `connect`. */
@@ -81,6 +83,10 @@ export interface MapperOptions<Entity = Untyped> {
   readonly tableOptions?: TableOptions;
   /** The table that counts out keys for `generated: 'sequence'`. */
   readonly sequence?: SequenceOptions;
+  /** The properties of the primary key, in the order that its index has them. */
+  readonly primaryKey?: readonly string[];
+  /** Check constraints by name, each an ``sql`…` `` condition on the table's columns. */
+  readonly checks?: Readonly<Record<string, Expression<unknown>>>;
   /** Those that a field's `unique` and `index` cannot express. */
   readonly indexes?: readonly IndexOptions[];
   /** Relations by name, each with its `kind`. A `detached` one can be declared only here. */
@@ -95,8 +101,8 @@ export interface MapperOptions<Entity = Untyped> {
   readonly instantiate?: () => object;
   /** Single-table inheritance: the root's field that tells the classes apart. */
   readonly discriminator?: string;
-  /** What that field holds for this class. */
-  readonly discriminatorValue?: string;
+  /** What that field holds for this class: text, an integer, or `null` for the root. */
+  readonly discriminatorValue?: string | number | null;
 }
 
 /** What `defineMapper` takes. */

@@ -1,24 +1,24 @@
 import { DefinitionError } from '../errors';
 import { checkOptions } from '../support/check-options';
+import { quote, suggest } from '../support/messages';
 import { checkDatabaseName } from './check-names';
 import type { FieldDefinition, FullDefinition } from './mapper-definition';
 import type { SequenceOptions } from './mapper-options';
+import { refusal } from './refusal';
 
-export function checkPrimaryKey(
+/** The key's fields, in the order that `listed` gives, or else in that of their declaration. */
+export function primaryKeyOf(
   name: string,
-  key: FieldDefinition[],
+  fields: Readonly<Record<string, FieldDefinition>>,
+  listed: readonly string[] | undefined,
   readOnly: boolean,
   parent: FullDefinition | undefined,
-): void {
+): FieldDefinition[] {
+  const key = Object.values(fields).filter((field) => field.primary);
+  if (listed) checkListed(name, Object.keys(fields), key, listed);
   if (key.length === 0 && !readOnly) {
     throw new DefinitionError(
       `${name} has no primary key. Mark a field with \`primary: true\`, or the mapper with \`readOnly: true\`.`,
-    );
-  }
-  const counted = key.find((field) => field.generated === 'increment');
-  if (counted && key.length > 1) {
-    throw new DefinitionError(
-      `${name}.${counted.name}: generated: 'increment' cannot be part of a composite key. Use 'sequence' or 'uuid'.`,
     );
   }
   if (parent && key.length !== parent.primaryKey.length) {
@@ -26,6 +26,41 @@ export function checkPrimaryKey(
       `${name} shares the primary key of ${parent.name}. Remove \`primary\` from its fields.`,
     );
   }
+  checkCounters(name, fields, parent);
+  return (parent?.primaryKey ?? listed)?.map((property) => fields[property]) ?? key;
+}
+
+function checkListed(
+  name: string,
+  properties: string[],
+  key: FieldDefinition[],
+  listed: readonly string[],
+): void {
+  const refuse = refusal(name);
+  for (const [position, property] of listed.entries()) {
+    if (!properties.includes(property))
+      refuse(
+        `\`primaryKey\` lists ${quote(property)}, which is not a field. ${suggest(property, properties)}`,
+      );
+    if (listed.indexOf(property) < position) refuse(`\`primaryKey\` lists ${quote(property)} twice.`);
+  }
+  const unlisted = key.find((field) => !listed.includes(field.name));
+  if (unlisted) refuse(`${unlisted.name} is \`primary\`, but \`primaryKey\` does not list it. Add it there.`);
+}
+
+function checkCounters(
+  name: string,
+  fields: Readonly<Record<string, FieldDefinition>>,
+  parent: FullDefinition | undefined,
+): void {
+  const refuse = refusal(name);
+  const [first, second] = Object.values(fields).filter(({ generated }) => generated === 'increment');
+  if (second)
+    refuse(
+      `${first.name} and ${second.name} are both generated: 'increment', and a mapper can have only one.`,
+    );
+  if (first && parent && !Object.hasOwn(parent.fields, first.name))
+    refuse(`${first.name} would count the rows of every class. Declare it on the root class.`);
 }
 
 export function sequenceOf(

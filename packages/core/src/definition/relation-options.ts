@@ -43,6 +43,8 @@ export interface BelongsToOptions<Entity = Untyped> extends CommonRelationOption
   readonly ownerKey?: KeyOption;
   /** What the database does to this row when its target is deleted. It fires no events. */
   readonly onDelete?: 'cascade' | 'set null' | 'restrict' | 'no action';
+  /** What the database does to this row when its target's key changes. */
+  readonly onUpdate?: 'cascade' | 'set null' | 'restrict' | 'no action';
 }
 
 /** What `@BelongsToMany` takes. */
@@ -63,6 +65,10 @@ export interface BelongsToManyOptions<Entity = Untyped> extends CommonRelationOp
   readonly pivotConstraints?: Readonly<Record<string, unknown>>;
   /** An entity that maps the pivot table. Its scopes and events apply. */
   readonly through?: Target;
+  /** What the database does to a link when either side is deleted; `cascade` unless set, and never `set null`. */
+  readonly onDelete?: BelongsToOptions['onDelete'];
+  /** What the database does to a link when either side's key changes. */
+  readonly onUpdate?: BelongsToOptions['onUpdate'];
 }
 
 /** What `@MorphTo` takes. */

@@ -48,6 +48,10 @@ export interface ValueSpec {
   readonly as?: 'bigint' | 'string' | 'number';
   /** All that an `enum` may hold. */
   readonly values?: readonly string[];
+  /** Makes an `enum` a native one: a type of this name on PostgreSQL, and an `enum(…)` column on MySQL. */
+  readonly enumName?: string;
+  /** Reads MySQL's zero date as `null`, and writes `null` as zero unless the field is `nullable`. */
+  readonly zeroDate?: 'null';
   /** The type of the items of an `arrayOf`. */
   readonly of?: FieldType;
   /** The database's own type in place of the usual one, such as `citext`. */
@@ -56,7 +60,8 @@ export interface ValueSpec {
 
 // prettier-ignore
 const STORAGE_OPTIONS = [
-  'length', 'fixed', 'precision', 'scale', 'unsigned', 'timezone', 'values', 'columnType',
+  'length', 'fixed', 'precision', 'scale', 'unsigned', 'timezone', 'values', 'columnType', 'enumName',
+  'zeroDate',
 ] as const;
 
 /** The option over which two fields disagree, if they cannot share a column. */

@@ -2,14 +2,22 @@ import type { Connection } from '../adapter/connection';
 import type { FieldOptions } from '../definition/field-options';
 import { type BuiltInSpec, ValueProblem } from '../fields/codec';
 import { createCodec } from '../fields/create-codec';
+import { groupBy } from '../support/objects';
 import { schemaDialectOf } from './dialects/dialects';
 import { integerRange } from './model/integer-ranges';
 import { isMigrationTable } from './model/names';
 import { withSession } from './session';
-import { sameSet, type Table, type TableColumn, type TableRule } from './model/table';
+import { sameSet, type Table, type TableColumn, tableKey } from './model/table';
 
 /** `defaultSql` stands in for a `default` that is an expression. */
 export type AdoptedField = FieldOptions & BuiltInSpec & { readonly defaultSql?: string };
+
+/** What the database does to a table's rows. */
+interface TableRule {
+  readonly kind: 'check' | 'trigger';
+  /** A check that SQLite was given no name for goes by its SQL. */
+  readonly name: string;
+}
 
 export type AdoptedTable = Table & { readonly rules: readonly TableRule[] };
 
@@ -20,12 +28,24 @@ export function introspect(
 ): Promise<AdoptedTable[]> {
   const dialect = schemaDialectOf(connection);
   return withSession(connection, async (session) => {
-    const { tables, resolve } = await dialect.introspect(session, schema === undefined ? [] : [schema]);
+    const schemas = schema === undefined ? [] : [schema];
+    const { tables, resolve } = await dialect.introspect(session, schemas);
+    const triggers = groupBy(
+      await dialect.routinesOf(session, schemas),
+      ({ table }) => table && tableKey(table),
+    );
     const adopted: AdoptedTable[] = [];
     for (const table of tables) {
       if (isMigrationTable(table.name) || resolve({ schema, name: table.name }).schema !== table.schema)
         continue;
-      adopted.push({ ...table, rules: await dialect.rulesOf(session, table) });
+      const rules = [
+        ...(table.checks ?? []).map(({ name, source }): TableRule => ({
+          kind: 'check',
+          name: name || (source as string),
+        })),
+        ...(triggers.get(tableKey(table)) ?? []).map(({ name }): TableRule => ({ kind: 'trigger', name })),
+      ];
+      adopted.push({ ...table, rules });
     }
     return adopted;
   });

@@ -10,6 +10,7 @@ export interface SchemaChange {
     | 'createSchema'
     | 'createTable'
     | 'alterTable'
+    | 'renameTable'
     | 'rebuildTable'
     | 'addColumn'
     | 'alterColumn'
@@ -21,6 +22,11 @@ export interface SchemaChange {
     | 'dropIndex'
     | 'addForeignKey'
     | 'dropForeignKey'
+    | 'addCheck'
+    | 'dropCheck'
+    | 'createEnum'
+    | 'alterEnum'
+    | 'clearValues'
     | 'seedSequence';
   /** `default`, or a key of `connections`. */
   readonly connection: string;
@@ -32,7 +38,7 @@ export interface SchemaChange {
   readonly column?: string;
   /** One line, for people. */
   readonly description: string;
-  /** It can lose data, whatever the table holds today, so `sync` needs `allowDataLoss`. */
+  /** It can lose data, so `sync` needs `allowDataLoss`. */
   readonly destructive: boolean;
   /** Empty where the `rebuildTable` change that follows carries it out. */
   readonly sql: readonly string[];

@@ -69,7 +69,16 @@ const RELATIONS: [object, RegExp][] = [
 
 const OPTIONS: [object, RegExp][] = [
   [{ fields: { name: 'string' } }, /Post has no primary key.*`primary: true`/],
-  [{ fields: { id, site: { type: 'integer', primary: true } } }, /Post\.id: .*composite key/],
+  [{ fields: { id, n: { type: 'integer', generated: 'increment' } } }, /id and n are both generated/],
+  [{ primaryKey: ['di'] }, /lists "di", which is not a field/],
+  [{ fields: { id, n: 'integer' }, primaryKey: ['n'] }, /id is `primary`, but `primaryKey` does not list it/],
+  [{ checks: { positive: 'id > 0' } }, /the check "positive" must be an sql/],
+  [{ fields: { id, n: { type: 'integer', generatedAs: 'id * 2' } } }, /`generatedAs` must be an sql/],
+  [{ fields: { id, n: { type: 'integer', stored: true } } }, /Add `generatedAs`/],
+  [{ fields: { id, n: { type: 'integer', zeroDate: 'null' } } }, /`zeroDate` does not apply/],
+  [{ fields: { id, n: { type: 'enum', values: ['a', 'a'], enumName: 'n' } } }, /each of its `values` once/],
+  [{ fields: { id, kind: 'string' }, discriminator: 'kind', discriminatorValue: null }, /`nullable: true`/],
+  [{ fields: { id, kind: 'string' }, discriminator: 'kind', discriminatorValue: 1 }, /as an 'integer'/],
   [{ fields: { id, then: 'string' } }, /Post cannot map a property called "then"/],
   [{ tabel: 'posts' }, /Post.*Did you mean "table"/],
   [{ connection: 'stats' }, /Post uses the connection "stats"/],

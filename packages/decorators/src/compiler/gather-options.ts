@@ -26,17 +26,18 @@ export function gatherOptions(entity: Class, classes: readonly Class[]): MapperO
 
 /** Leaves out what names one table, one index or one class. */
 function heritable(options: MapperOptions): MapperOptions {
-  const { table, discriminator, discriminatorValue, instantiate, indexes, ...rest } = options;
+  const { table, renamedFrom, discriminator, discriminatorValue, instantiate, indexes, ...rest } = options;
   return { ...rest, ...(indexes && { indexes: indexes.map(({ name, ...index }) => index) }) };
 }
 
 function extend(inherited: MapperOptions, own: MapperOptions): MapperOptions {
-  const { globalScopes, behaviors, indexes } = inherited;
+  const { globalScopes, behaviors, indexes, checks } = inherited;
   return {
     ...inherited,
     ...own,
     ...(globalScopes && { globalScopes: { ...globalScopes, ...own.globalScopes } }),
     ...(behaviors && { behaviors: [...new Set(behaviors.concat(own.behaviors ?? []))] }),
+    ...(checks && { checks: { ...checks, ...own.checks } }),
     ...(indexes && { indexes: indexes.concat(own.indexes ?? []) }),
   };
 }

@@ -1,5 +1,5 @@
 import type { TableName } from '../../adapter/dialects/dialect';
-import type { ForeignKey, IndexedPart } from '../model/table';
+import type { Computation, ForeignKey, IndexedPart } from '../model/table';
 
 /** Schema statements take no parameters, so every name and value goes through here. */
 export class Syntax {
@@ -25,9 +25,24 @@ export class Syntax {
     return words(column === undefined ? `(${expression})` : this.id(column) + prefix, descending && 'desc');
   }
 
+  /** The condition that a column holds something other than the values, and other than NULL. */
+  noneOf(column: string, values: readonly string[]): string {
+    const list = values.map((value) => this.text(value)).join(', ');
+    return `${this.id(column)} ${values.length > 0 ? `not in (${list})` : 'is not null'}`;
+  }
+
+  clearValues(table: TableName, column: string, kept: readonly string[]): string {
+    return `update ${this.table(table)} set ${this.id(column)} = null where ${this.noneOf(column, kept)}`;
+  }
+
+  generatedAs({ expression, stored }: Computation): string {
+    return `generated always as (${expression}) ${stored === false ? 'virtual' : 'stored'}`;
+  }
+
   foreignKey(key: ForeignKey): string {
     return words(
-      `constraint ${this.id(key.name)} foreign key ${this.ids(key.columns)}`,
+      key.name !== '' && `constraint ${this.id(key.name)}`,
+      `foreign key ${this.ids(key.columns)}`,
       `references ${this.table(key.target)} ${this.ids(key.targetColumns)}`,
       key.onDelete !== 'no action' && `on delete ${key.onDelete}`,
       key.onUpdate !== 'no action' && `on update ${key.onUpdate}`,

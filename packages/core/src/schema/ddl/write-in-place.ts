@@ -1,71 +1,78 @@
-import { type Operation, type OperationOf, ofKind, type Step, type TableSettings } from '../model/operation';
+import {
+  byTable,
+  type EnumChange,
+  type Operation,
+  type OperationOf,
+  ofKind,
+  type Step,
+  type TableSettings,
+} from '../model/operation';
+import type {
+  EnumType,
+  ForeignKey,
+  Snapshot,
+  Table,
+  TableCheck,
+  TableColumn,
+  TableIndex,
+} from '../model/table';
+import { inOrder, leads } from './in-place-order';
 import { seedStatements } from './seed-statements';
 import type { Syntax } from './syntax';
-import { type Table, type TableColumn, type TableIndex, tableKey } from '../model/table';
 
-/** The statements of a database that alters tables in place. A counting column is added with its primary key. */
+export type CounterKey = OperationOf<'addPrimaryKey' | 'createIndex'>;
+
+/** The statements of a database that alters tables in place. */
 export interface InPlaceStatements {
   readonly syntax: Syntax;
   createTable(table: Table): string[];
   alterTable(table: Table, settings: TableSettings): string[];
-  addColumn(table: Table, column: TableColumn): string[];
+  renameTable(table: Table, newName: string): string[];
+  /** A counting column is added together with the key or the index that it leads. */
+  addColumn(table: Table, column: TableColumn, key?: CounterKey): string[];
   alterColumn(table: Table, from: TableColumn, to: TableColumn): string[];
   renameColumn(table: Table, from: TableColumn, to: TableColumn): string[];
   addPrimaryKey(table: Table): string[];
   dropPrimaryKey(table: Table): string[];
   createIndex(table: Table, index: TableIndex): string[];
   dropIndex(table: Table, index: TableIndex): string[];
+  addForeignKey(table: Table, key: ForeignKey): string[];
   dropForeignKey(table: Table, name: string): string[];
+  addCheck(table: Table, check: TableCheck): string[];
+  /** Where enums are types with names. */
+  readonly enums?: { create(type: EnumType): string[]; alter(change: EnumChange): string[] };
 }
 
-export function writeInPlace(operations: readonly Operation[], statements: InPlaceStatements): Step[] {
-  return inOrder(operations).map((operation) => {
-    const [sql, undo] = write(operation, statements, operations);
+export function writeInPlace(
+  operations: readonly Operation[],
+  snapshot: Snapshot,
+  statements: InPlaceStatements,
+): Step[] {
+  const operationsOf = byTable(operations);
+  return inOrder(operations, snapshot.tables).map((operation) => {
+    const [sql, undo] = write(operation, statements, operationsOf(operation.table));
     return { operation, sql, undo };
   });
 }
 
-/** What stands in the way goes first, and a column counts only while it is a key. */
-function inOrder(operations: readonly Operation[]): Operation[] {
-  const stopping: Operation[] = [];
-  const altering: Operation[] = [];
-  const starting: Operation[] = [];
-  for (const operation of ofKind(operations, 'alterColumn')) {
-    const { from, to } = operation;
-    if (from.autoIncrement === to.autoIncrement) altering.push(operation);
-    else if (to.autoIncrement) starting.push(operation);
-    else if (!to.nullable) stopping.push(operation);
-    else {
-      const halfway = { ...from, autoIncrement: false };
-      stopping.push({ ...operation, to: halfway, destructive: false });
-      altering.push({ ...operation, from: { ...halfway, sequence: undefined } });
-    }
-  }
-  const dropsCounter = (operation: OperationOf<'dropColumn'>): boolean => operation.column.autoIncrement;
-  const dropped = ofKind(operations, 'dropColumn');
-  for (const { table, column } of dropped.filter(dropsCounter)) {
-    stopping.push({ kind: 'alterColumn', table, from: column, to: { ...column, autoIncrement: false } });
-  }
-  return [
-    ...ofKind(operations, 'createSchema', 'dropForeignKey', 'dropIndex', 'renameColumn'),
-    ...stopping,
-    ...ofKind(operations, 'dropPrimaryKey', 'addColumn'),
-    ...altering,
-    ...ofKind(operations, 'addPrimaryKey'),
-    ...starting,
-    ...ofKind(operations, 'alterTable', 'createTable', 'createIndex', 'addForeignKey'),
-    // Last, so that a failure on a database without transactional DDL has lost nothing.
-    ...dropped.map((operation) => ({ ...operation, column: { ...operation.column, autoIncrement: false } })),
-    ...ofKind(operations, 'seedSequence'),
-  ];
+/** Among the operations on one table, that which makes the key of a counting column that is added. */
+function keyOfNewCounter(operations: readonly Operation[]): CounterKey | undefined {
+  const counter = ofKind(operations, 'addColumn').find(({ column }) => column.autoIncrement)?.column;
+  if (!counter) return undefined;
+  return ofKind(operations, 'addPrimaryKey', 'createIndex').find((operation) =>
+    'index' in operation
+      ? leads(counter.name, operation.index)
+      : operation.table.primaryKey[0] === counter.name,
+  );
 }
 
-function write(operation: Operation, statements: InPlaceStatements, all: readonly Operation[]): string[][] {
+function write(operation: Operation, statements: InPlaceStatements, own: readonly Operation[]): string[][] {
   const { syntax } = statements;
   const { table } = operation;
   const pair = (forwards: boolean, make: string[], remove: string[]): string[][] =>
     forwards ? [make, remove] : [remove, make];
 
+  if (operation === keyOfNewCounter(own)) return [[], []];
   switch (operation.kind) {
     case 'createSchema':
       return [[`create schema if not exists ${syntax.id(table.schema as string)}`], []];
@@ -76,22 +83,24 @@ function write(operation: Operation, statements: InPlaceStatements, all: readonl
       return [statements.alterTable(table, operation.to), statements.alterTable(table, operation.from)];
     case 'addColumn':
     case 'dropColumn':
-      return pair(operation.kind === 'addColumn', statements.addColumn(table, operation.column), [
-        syntax.dropColumn(table, operation.column.name),
-      ]);
+      return pair(
+        operation.kind === 'addColumn',
+        statements.addColumn(
+          table,
+          operation.column,
+          operation.column.autoIncrement ? keyOfNewCounter(own) : undefined,
+        ),
+        [syntax.dropColumn(table, operation.column.name)],
+      );
     case 'alterColumn':
     case 'renameColumn': {
       const { kind, from, to } = operation;
       return [statements[kind](table, from, to), statements[kind](table, to, from)];
     }
     case 'addPrimaryKey':
-      if (ofKind(all, 'addColumn').some((added) => added.table === table && added.column.autoIncrement))
-        return [[], []];
       return [statements.addPrimaryKey(table), statements.dropPrimaryKey(table)];
     case 'dropPrimaryKey': {
-      const renames = ofKind(all, 'renameColumn').filter(
-        (other) => tableKey(other.table) === tableKey(table),
-      );
+      const renames = ofKind(own, 'renameColumn');
       const primaryKey = table.primaryKey.map(
         (name) => renames.find(({ from }) => from.name === name)?.to.name ?? name,
       );
@@ -111,10 +120,30 @@ function write(operation: Operation, statements: InPlaceStatements, all: readonl
       const { kind, key } = operation;
       return pair(
         kind === 'addForeignKey',
-        [`${syntax.alter(table)} add ${syntax.foreignKey(key)}`],
+        statements.addForeignKey(table, key),
         statements.dropForeignKey(table, key.name),
       );
     }
+    case 'addCheck':
+    case 'dropCheck':
+      return pair(operation.kind === 'addCheck', statements.addCheck(table, operation.check), [
+        `${syntax.alter(table)} drop constraint ${syntax.id(operation.check.name)}`,
+      ]);
+    case 'renameTable': {
+      const { newName } = operation;
+      return [
+        statements.renameTable(table, newName),
+        statements.renameTable({ ...table, name: newName }, table.name),
+      ];
+    }
+    case 'createEnum':
+      return [statements.enums?.create(operation.type) ?? [], [`drop type ${syntax.table(operation.type)}`]];
+    case 'alterEnum': {
+      const undone = { ...operation, before: operation.after, after: operation.before, onlyAdds: false };
+      return [operation, undone].map((change) => statements.enums?.alter(change) ?? []);
+    }
+    case 'clearValues':
+      return [[syntax.clearValues(table, operation.column.name, operation.kept)], []];
     case 'seedSequence':
       return [seedStatements(syntax, operation), []];
   }

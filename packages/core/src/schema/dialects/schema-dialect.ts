@@ -5,7 +5,7 @@ import type { MigrationSupport } from '../migrations/support';
 import type { Operation, Step } from '../model/operation';
 import type { SchemaSession } from '../session';
 import type { Syntax } from '../ddl/syntax';
-import type { Snapshot, Table, TableColumn, TableRule } from '../model/table';
+import type { Routine, Snapshot, Table, TableColumn } from '../model/table';
 
 export type NativeType = Pick<TableColumn, 'type' | 'limit'>;
 
@@ -20,6 +20,10 @@ export interface ColumnTypes {
   /** Whether a column serves a field although its type is another. */
   serves?(column: TableColumn, spec: BuiltInSpec): boolean;
   defaultOf(value: Scalar | { readonly expression: string }, type: string): string;
+  /** For a field with an `enumName`, where the database has native enums. */
+  nativeEnum?(name: TableName, values: readonly string[]): string;
+  /** The current time as a `unixTime`, or a `dateTime` in its zone, holds it; `undefined` if the database cannot tell. */
+  currentTime(spec: BuiltInSpec): string | undefined;
   /** The raw value of a default that is a literal. */
   readLiteral(sql: string): Scalar | undefined;
 }
@@ -28,7 +32,12 @@ export interface ColumnTypes {
 export interface Comparisons {
   sameType(session: SchemaSession, existing: TableColumn, type: string): Promise<boolean>;
   sameDefault(session: SchemaSession, table: TableName, existing: TableColumn, sql: string): Promise<boolean>;
-  sameCondition(session: SchemaSession, table: TableName, existing: string, sql: string): Promise<boolean>;
+  sameCondition(session: SchemaSession, table: Table, existing: string, sql: string): Promise<boolean>;
+  /** Runs `work` with comparisons that take few statements for many questions. It may run twice. */
+  together?<Result>(
+    session: SchemaSession,
+    work: (comparisons: Comparisons) => Promise<Result>,
+  ): Promise<Result>;
 }
 
 export interface ForeignKeyWatch {
@@ -62,10 +71,13 @@ export interface SchemaDialect {
   readonly foreignKeysBlockChanges: boolean;
   /** Any integer key counts by itself, whether or not it is asked to. */
   readonly integerKeysCount: boolean;
+  /** A column that counts must lead an index. */
+  readonly countersNeedIndex: boolean;
+  readonly partialIndexes: boolean;
   /** Reads the default schema and `schemas`. */
   introspect(session: SchemaSession, schemas: readonly string[]): Promise<Snapshot>;
-  /** Without the checks that only stand for a column's type or limit. A diff never needs them. */
-  rulesOf(session: SchemaSession, table: Table): Promise<TableRule[]>;
+  /** The triggers of those schemas' tables, and the views that a rename would break. */
+  routinesOf(session: SchemaSession, schemas: readonly string[]): Promise<Routine[]>;
   /** A wanted table as this database can have it. */
   adapt<Wanted extends Table>(table: Wanted, lacks?: Snapshot['lacks']): Wanted;
   /** False where the tables cannot have a foreign key at all; throws where the mapping is at fault. */

@@ -3,6 +3,7 @@ import type { Model } from '../../model/model';
 import type { Link } from '../../model/relation';
 import type { Catalog } from '../../registry/catalog';
 import type { ReferentialAction } from '../model/table';
+import type { KeyActions } from './wanted';
 
 /** Columns of `holder` that point at another table's rows. */
 export interface RelationKey {
@@ -13,17 +14,21 @@ export interface RelationKey {
     readonly columns: readonly Column[];
     readonly target: Model;
     readonly targetColumns: readonly Column[];
-    readonly onDelete: ReferentialAction;
-    readonly explicit: boolean;
+    readonly stated: KeyActions;
+    readonly usualOnDelete: ReferentialAction;
   };
 }
 
 export function relationKeys(catalog: Catalog): RelationKey[] {
+  return linksOf(catalog).flatMap(keysOf);
+}
+
+export function linksOf(catalog: Catalog): Link[] {
   const relations = new Set(catalog.models.flatMap((model) => [...model.relations.values()]));
   return [...relations]
     .filter(({ definition }) => definition.kind !== 'inherit')
     .flatMap(({ branches }) => branches)
-    .flatMap((branch) => (branch.holder === 'custom' ? [] : keysOf(branch)));
+    .flatMap((branch) => (branch.holder === 'custom' ? [] : [branch]));
 }
 
 function keysOf(link: Link): RelationKey[] {
@@ -34,7 +39,13 @@ function keysOf(link: Link): RelationKey[] {
       indexed: columns,
       reference: pivot.through
         ? undefined
-        : { columns, target: to, targetColumns: key, onDelete: 'cascade', explicit: false },
+        : {
+            columns,
+            target: to,
+            targetColumns: key,
+            stated: actionsOf(definition),
+            usualOnDelete: 'cascade',
+          },
     });
     return [side(pivot.ownerColumns, owner, ownerColumns), side(pivot.targetColumns, target, targetColumns)];
   }
@@ -44,15 +55,19 @@ function keysOf(link: Link): RelationKey[] {
   if (definition.kind !== 'belongsTo') {
     return [{ holder: owner, indexed: [...link.when.map(({ column }) => column), ...ownerColumns] }];
   }
-  const { onDelete } = definition;
   const reference = {
     columns: ownerColumns,
     target,
     targetColumns,
-    onDelete: onDelete ?? 'no action',
-    explicit: onDelete !== undefined,
+    stated: actionsOf(definition),
+    usualOnDelete: 'no action' as const,
   };
   return [{ holder: owner, indexed: ownerColumns, reference: isShared(link) ? undefined : reference }];
+}
+
+function actionsOf(definition: Link['definition']): KeyActions {
+  const { onDelete, onUpdate } = definition as KeyActions;
+  return { ...(onDelete && { onDelete }), ...(onUpdate && { onUpdate }) };
 }
 
 /** Another subclass keeps something else in the same column, which a foreign key would refuse. */

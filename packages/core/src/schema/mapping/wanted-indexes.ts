@@ -1,15 +1,18 @@
 import type { IndexDefinition } from '../../definition/mapper-definition';
-import type { Column } from '../../model/column';
+import { bindsOtherClasses, ownIndexes } from '../../model/confinement';
 import type { Model } from '../../model/model';
+import type { Syntax } from '../ddl/syntax';
 import { hashOf } from '../model/marks';
 import { isPlainIndex } from '../model/table';
+import { classCondition } from './class-condition';
 import { declaredSql } from './declared-sql';
 import type { WantedIndex } from './wanted';
 
-/** The indexes that the class itself declares, without those of its parent. */
-export function declaredIndexes(model: Model): WantedIndex[] {
-  const inherited = model.parent?.definition.indexes.length ?? 0;
-  return model.definition.indexes.slice(inherited).map((index) => declaredIndex(model, index));
+export function declaredIndexes(model: Model, syntax: Syntax): WantedIndex[] {
+  return ownIndexes(model).map((index) => ({
+    ...declaredIndex(model, index),
+    confinement: bindsOtherClasses(model, index) ? classCondition(model, syntax) : undefined,
+  }));
 }
 
 function declaredIndex(model: Model, index: IndexDefinition): WantedIndex {
@@ -20,10 +23,10 @@ function declaredIndex(model: Model, index: IndexDefinition): WantedIndex {
   return { ...index, name: index.name ?? '', columns, declarable: true, owned: true };
 }
 
-export function impliedIndex(columns: readonly Column[]): WantedIndex {
+export function impliedIndex(columns: readonly string[]): WantedIndex {
   return {
     name: '',
-    columns: columns.map(({ column }) => ({ column })),
+    columns: columns.map((column) => ({ column })),
     unique: false,
     fullText: false,
     declarable: true,

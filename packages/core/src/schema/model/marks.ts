@@ -28,3 +28,15 @@ export function readMark(text: string | null | undefined): Marked {
   const owned = WHOLE_MARK.test(text ?? '');
   return { owned, hash: owned ? text?.split(':')[1] : undefined };
 }
+
+const MARK_AT_END = new RegExp(`^(?:(.*) )?(${MARK}:[0-9a-f]{16})$`, 's');
+
+/** A generated column's mark follows its comment. */
+export function markedComment(comment: string | undefined, marked: Marked | undefined): string | undefined {
+  return marked?.owned ? [comment, markOf(marked)].filter(Boolean).join(' ') : comment;
+}
+
+export function readMarkedComment(text: string | null): { comment?: string; mark: Marked } {
+  const match = MARK_AT_END.exec(text ?? '');
+  return { comment: (match ? match[1] : text) || undefined, mark: readMark(match?.[2]) };
+}

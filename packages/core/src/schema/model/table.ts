@@ -1,4 +1,5 @@
 import type { TableName } from '../../adapter/dialects/dialect';
+import { memoize } from '../../support/memoize';
 import type { Marked } from './marks';
 
 /** What a check constraint of ours holds a column to, where its type does not. */
@@ -10,6 +11,13 @@ export interface ColumnLimit {
   readonly name?: string;
 }
 
+/** How the database works out a generated column. */
+export interface Computation extends Marked {
+  readonly expression: string;
+  /** Absent where a mapper does not say. A new column is then stored. */
+  readonly stored?: boolean;
+}
+
 export interface TableColumn {
   readonly name: string;
   /** The database's own type. */
@@ -19,17 +27,23 @@ export interface TableColumn {
   readonly default?: string;
   readonly autoIncrement: boolean;
   /** The database works it out from other columns, and refuses writes to it. */
-  readonly computed?: boolean;
+  readonly computed?: Computation;
   readonly comment?: string;
   readonly limit?: ColumnLimit;
   /** The members of a native enum. */
   readonly values?: readonly string[];
+  /** Its enum, or that of its items, where an enum is a type with a name. */
+  readonly enumType?: TableName;
+  /** It comes from a parent table, and changes with that. */
+  readonly inherited?: boolean;
   /** The type beneath a domain. */
   readonly baseType?: string;
   /** Set where it is not the table's or the type's own. */
   readonly collation?: string;
   /** The sequence behind a `serial` column. */
   readonly sequence?: string;
+  /** The default by which it takes values from that sequence. */
+  readonly sequenceDefault?: string;
   /** Clauses that no mapper can declare, which a change of the column must repeat. */
   readonly clauses?: string;
 }
@@ -61,6 +75,19 @@ export interface TableIndex extends Marked {
   readonly source?: string;
 }
 
+export interface TableCheck extends Marked {
+  /** Empty where SQLite was given none. */
+  readonly name: string;
+  readonly expression: string;
+  /** The database's own SQL for it. */
+  readonly source?: string;
+}
+
+/** An enum that is a type with a name. `schema` is absent where the bare name reaches it. */
+export interface EnumType extends TableName {
+  readonly values: readonly string[];
+}
+
 export type ReferentialAction = 'cascade' | 'set null' | 'set default' | 'restrict' | 'no action';
 
 export interface ForeignKey {
@@ -84,6 +111,8 @@ export interface Table extends TableName {
   /** Without the primary key's. */
   readonly indexes: readonly TableIndex[];
   readonly foreignKeys: readonly ForeignKey[];
+  /** Without those that only stand for a column's type or limit. */
+  readonly checks?: readonly TableCheck[];
   readonly comment?: string;
   readonly engine?: string;
   readonly charset?: string;
@@ -93,11 +122,14 @@ export interface Table extends TableName {
   readonly triggers?: readonly string[];
 }
 
-/** What the database does to a table's rows, and no mapper can declare. */
-export interface TableRule {
-  readonly kind: 'check' | 'trigger';
-  /** A check that SQLite was given no name for goes by its SQL. */
+/** A trigger or a view. */
+export interface Routine {
+  readonly kind: 'trigger' | 'view';
   readonly name: string;
+  /** The table that fires a trigger. */
+  readonly table?: TableName;
+  /** Its SQL, where the database keeps that as text which a rename leaves behind. */
+  readonly source?: string;
 }
 
 /** What a database holds. */
@@ -105,7 +137,13 @@ export interface Snapshot {
   readonly tables: readonly Table[];
   readonly schemas: readonly string[];
   /** What other servers of its dialect have, and this one does not. */
-  readonly lacks?: readonly ('expressionIndexes' | 'virtualColumns' | 'requiredComputedColumns')[];
+  readonly lacks?: readonly (
+    'expressionIndexes' | 'virtualColumns' | 'requiredComputedColumns' | 'utcClock'
+  )[];
+  /** What no two tables of a schema can have the same name for. */
+  readonly sharesNamesOf?: readonly ('indexes' | 'checks')[];
+  /** Where enums are types with names. */
+  readonly enums?: { readonly types: readonly EnumType[]; resolve(name: TableName): TableName };
   /** The one spelling of a table's name: as in `tables`, if it is there. */
   resolve(name: TableName): TableName;
 }
@@ -118,11 +156,16 @@ export function tableLabel({ schema, name }: TableName): string {
   return schema === undefined ? name : `${schema}.${name}`;
 }
 
+const byKey = memoize(
+  (tables: readonly TableName[]) => new Map(tables.map((table) => [tableKey(table), table])),
+);
+
+/** The list must not change afterwards, as it is indexed once. */
 export function findTable<Found extends TableName>(
   tables: readonly Found[],
-  { schema, name }: TableName,
+  name: TableName,
 ): Found | undefined {
-  return tables.find((table) => table.name === name && table.schema === schema);
+  return byKey(tables).get(tableKey(name)) as Found | undefined;
 }
 
 /** For a database that has no engines, no encodings of a table's own, and no indexes on prefixes. */

@@ -1,3 +1,4 @@
+import type { warn } from '../../support/warn';
 import type { Names } from '../model/names';
 import type { SchemaDialect } from '../dialects/schema-dialect';
 import type { SchemaSession } from '../session';
@@ -9,4 +10,6 @@ export interface DiffContext {
   readonly dialect: SchemaDialect;
   readonly snapshot: Snapshot;
   readonly names: Names;
+  /** Collected, as a comparison may be rehearsed. */
+  readonly warnings: Parameters<typeof warn>[];
 }

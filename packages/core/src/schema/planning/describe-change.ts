@@ -1,3 +1,4 @@
+import { quote } from '../../support/messages';
 import { changesType, fillsNulls, type Operation, type Step } from '../model/operation';
 import { columnsOf, type TableColumn, tableLabel } from '../model/table';
 import type { SchemaChange } from '../types';
@@ -35,9 +36,20 @@ function describe(operation: Operation): string {
       return `${verb} ${table}`;
     case 'alterTable':
       return `change the ${Object.keys(operation.to).join(' and ')} of ${table}`;
+    case 'renameTable':
+      return `${verb} ${table} to ${operation.newName}`;
     case 'addColumn':
     case 'dropColumn':
-      return `${verb} ${table}.${operation.column.name}`;
+      return `${verb} ${table}.${operation.column.name}${operation.replaced ? ', to generate it anew' : ''}`;
+    case 'addCheck':
+    case 'dropCheck':
+      return `${verb} ${operation.check.name} on ${table}`;
+    case 'createEnum':
+      return `${verb} ${tableLabel(operation.type)}`;
+    case 'alterEnum':
+      return `${verb} ${tableLabel(operation.after)}: ${valueChanges(operation.before.values, operation.after.values)}`;
+    case 'clearValues':
+      return `${verb} of ${table}.${operation.column.name} that its enum does not have, such as ${quote(operation.example)}`;
     case 'renameColumn':
       return `${verb} ${table}.${operation.from.name} to ${operation.to.name}`;
     case 'alterColumn':
@@ -54,6 +66,13 @@ function describe(operation: Operation): string {
   }
 }
 
+function valueChanges(before: readonly string[], after: readonly string[]): string {
+  return [
+    ...after.filter((value) => !before.includes(value)).map((value) => `add ${quote(value)}`),
+    ...before.filter((value) => !after.includes(value)).map((value) => `remove ${quote(value)}`),
+  ].join(', ');
+}
+
 function differences(from: TableColumn, to: TableColumn): string[] {
   return [
     changesType(from, to) &&
@@ -63,6 +82,7 @@ function differences(from: TableColumn, to: TableColumn): string[] {
     from.default !== to.default && (to.default === undefined ? 'no default' : `default ${to.default}`),
     from.autoIncrement !== to.autoIncrement && (to.autoIncrement ? 'auto-increment' : 'no auto-increment'),
     from.collation !== to.collation && `collation ${to.collation}`,
+    from.computed !== undefined && !to.computed && 'no longer generated',
     from.comment !== to.comment && 'comment',
   ].filter((part) => part !== false);
 }

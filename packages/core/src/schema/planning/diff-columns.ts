@@ -1,26 +1,41 @@
-import { InvalidValueError } from '../../errors';
-import { keepsValues } from '../sync/data-loss';
+import { SchemaError } from '../../errors';
+import { foldColumn } from '../dialects/schema-dialect';
 import type { WantedColumn, WantedTable } from '../mapping/wanted';
+import { mentions } from '../model/mentions';
 import { changesType, fillsNulls, type Operation } from '../model/operation';
-import { type ColumnTypes, foldColumn, type NativeType } from '../dialects/schema-dialect';
-import { sameSet, type Table, type TableColumn } from '../model/table';
+import {
+  type Computation,
+  sameSet,
+  startsWith,
+  type Table,
+  type TableColumn,
+  tableLabel,
+} from '../model/table';
+import { keepsValues } from '../sync/data-loss';
 import type { DiffContext } from './context';
+import { narrowsText } from './diff-settings';
 import { pairColumns } from './pair-columns';
+import { sameSql } from './same-sql';
+import { checkNewDefault, hasType, settle } from './settle-column';
 
 export interface ColumnDiff {
   readonly operations: readonly Operation[];
+  /** The existing column that each wanted one is. */
+  readonly pairs: ReadonlyMap<WantedColumn, TableColumn>;
   /** What an existing column is called afterwards; `undefined` if it is dropped. */
   newName(name: string): string | undefined;
-  /** By their new names: the columns that are added, and those that change type or nullability. */
+  /** By their new names: the columns that are added, and those that change type, collation or nullability. */
   readonly added: readonly string[];
   readonly reshaped: readonly string[];
   readonly changesKey: boolean;
 }
 
+/** `converted` says that all the table's text is about to get the table's collation. */
 export async function diffColumns(
   context: DiffContext,
   existing: Table,
   table: WantedTable,
+  converted: boolean,
 ): Promise<ColumnDiff> {
   const fold = (name: string): string => foldColumn(context.dialect, name);
   const pairs = await pairColumns(existing, table, {
@@ -32,54 +47,92 @@ export async function diffColumns(
 
   for (const column of existing.columns.filter(({ name }) => !names.has(fold(name)))) {
     const spared = table.spared.find((name) => fold(name) === fold(column.name));
-    if (spared !== undefined || column.computed || table.counters)
+    if (spared !== undefined || column.computed?.owned === false || table.counters)
       names.set(fold(column.name), spared ?? column.name);
     else operations.push({ kind: 'dropColumn', table: existing, column, destructive: true });
   }
   const newName = (name: string): string | undefined => names.get(fold(name));
   const key = existing.primaryKey.map((name) => newName(name) ?? '');
-  const changesKey = !table.counters && table.primaryKey.length > 0 && !sameSet(key, table.primaryKey);
+  const keepsKey = sameSet(key, table.primaryKey) && (!table.ordersKey || startsWith(key, table.primaryKey));
+  const changesKey = !table.counters && table.primaryKey.length > 0 && !keepsKey;
 
   const added: string[] = [];
   const reshaped: string[] = [];
-  for (const wanted of table.columns) {
-    const column = pairs.get(wanted);
-    if (!column) {
+  // The columns under a generated one cannot change while it is there, so those are looked at first.
+  const unsettled: string[] = [];
+  const inOrder = [...table.columns].sort(
+    (a, b) => Number(Boolean(a.computed)) - Number(Boolean(b.computed)),
+  );
+  for (const wanted of inOrder) {
+    const paired = pairs.get(wanted);
+    if (!paired) {
+      checkNewDefault(table, wanted);
       added.push(wanted.name);
       operations.push({ kind: 'addColumn', table, column: wanted });
       continue;
     }
+    const column = asDeclared(paired, wanted);
     let from = column;
     if (fold(column.name) !== fold(wanted.name)) {
       from = renamed(column, wanted.name, context);
       operations.push({ kind: 'renameColumn', table, from: column, to: from });
     }
-    if (column.computed || table.counters) continue;
+    if ((column.computed?.owned === false && !wanted.computed) || table.counters) continue;
     const to = {
       ...(await settle(context, existing, column, wanted)),
       name: from.name,
       clauses: from.clauses,
     };
     if (to.limit === column.limit) to.limit = from.limit;
-    const retyped = changesType(from, to);
-    if (retyped || from.nullable !== to.nullable) reshaped.push(wanted.name);
+    if (converted && wanted.collation !== undefined)
+      [from, to.collation] = [{ ...from, collation: undefined }, wanted.collation];
+    const retyped = changesType(from, to) || from.collation !== to.collation;
+
+    if (
+      wanted.computed &&
+      (retyped || !(await computesAlike(context, existing, column, wanted.computed, unsettled)))
+    ) {
+      const computed = { ...wanted.computed, stored: wanted.computed.stored ?? column.computed?.stored };
+      operations.push(
+        { kind: 'dropColumn', table: existing, column, replaced: true, destructive: !column.computed },
+        {
+          kind: 'addColumn',
+          table,
+          column: { ...wanted, computed, comment: to.comment, collation: to.collation },
+        },
+      );
+      reshaped.push(wanted.name);
+      unsettled.push(column.name);
+      continue;
+    }
+    if (column.computed?.stored === false && !wanted.computed) throw virtualToPlain(table, wanted);
+    if (retyped) unsettled.push(column.name);
+    if (retyped || from.nullable !== to.nullable || from.computed !== to.computed) reshaped.push(wanted.name);
     else if (
       from.default === to.default &&
       from.comment === to.comment &&
       from.autoIncrement === to.autoIncrement
     )
       continue;
-    const { types } = context.dialect;
-    // A counting key may have a type that says less than it holds.
-    const target =
-      to.autoIncrement && wanted.spec.columnType === undefined ? wanted.spec : types.describe(to);
-    const destructive = fillsNulls(from, to) || (retyped && !keepsValues(types.describe(from), target));
-    operations.push({ kind: 'alterColumn', table, from, to, destructive });
+    operations.push({
+      kind: 'alterColumn',
+      table,
+      from,
+      to,
+      destructive: losesData(context, existing, from, to, wanted),
+    });
   }
 
   if (changesKey && key.length > 0) operations.push({ kind: 'dropPrimaryKey', table: existing });
   if (changesKey) operations.push({ kind: 'addPrimaryKey', table });
-  return { operations, newName, added, reshaped, changesKey };
+  return { operations, pairs, newName, added, reshaped, changesKey };
+}
+
+/** A column that takes its values from a sequence counts, unless the mapper declares that as its default. */
+function asDeclared(column: TableColumn, wanted: WantedColumn): TableColumn {
+  if (column.sequenceDefault === undefined || wanted.autoIncrement || wanted.default === undefined)
+    return column;
+  return { ...column, autoIncrement: false, sequence: undefined, default: column.sequenceDefault };
 }
 
 function renamed(column: TableColumn, name: string, { dialect: { syntax } }: DiffContext): TableColumn {
@@ -91,73 +144,35 @@ function renamed(column: TableColumn, name: string, { dialect: { syntax } }: Dif
   };
 }
 
-/** The column as it should be, keeping the database's own spelling of whatever is already right. */
-async function settle(
+async function computesAlike(
   context: DiffContext,
   table: Table,
-  column: TableColumn,
-  wanted: WantedColumn,
-): Promise<TableColumn> {
-  const keepsType = await hasType(context, column, wanted);
-  const isKey = sameSet(table.primaryKey, [column.name]);
-  const autoIncrement =
-    wanted.autoIncrement ||
-    (column.autoIncrement && (!isKey || (keepsType && context.dialect.integerKeysCount)));
-  return {
-    ...(keepsType
-      ? column
-      : { type: wanted.type, limit: wanted.limit, collation: column.collation, sequence: column.sequence }),
-    name: column.name,
-    nullable: wanted.nullable && !autoIncrement,
-    default:
-      keepsType && (await hasDefault(context, table, column, wanted)) ? column.default : wanted.default,
-    autoIncrement,
-    comment: wanted.comment === undefined ? column.comment : wanted.comment || undefined,
-  };
-}
-
-async function hasType(
-  { dialect, session }: DiffContext,
-  column: TableColumn,
-  wanted: WantedColumn,
+  { computed }: TableColumn,
+  wanted: Computation,
+  unsettled: readonly string[],
 ): Promise<boolean> {
-  const { types, comparisons } = dialect;
-  if (wanted.autoIncrement && column.autoIncrement && dialect.integerKeysCount) return true;
-  if (wanted.spec.columnType !== undefined) {
-    if (types.normalize(column.type) === types.normalize(wanted.type)) return true;
-    return comparisons.sameType(session, column, wanted.type);
-  }
-  if (types.serves?.(column, wanted.spec) && !wanted.autoIncrement) return true;
-  if (wanted.autoIncrement && dialect.integerKeysCount) return types.normalize(column.type) === wanted.type;
-  const spec = types.describe(column);
-  return spec.columnType === undefined && sameNative(types.native(spec, false), wanted);
+  if (!computed || (wanted.stored ?? computed.stored) !== computed.stored) return false;
+  if (unsettled.some((name) => mentions(computed.expression, name))) return false;
+  return computed.hash === wanted.hash || sameSql(context, table, computed.expression, wanted.expression);
 }
 
-function sameNative(a: NativeType, b: NativeType): boolean {
-  return a.type === b.type && JSON.stringify(a.limit) === JSON.stringify(b.limit);
-}
-
-async function hasDefault(
-  { dialect, session }: DiffContext,
-  table: Table,
-  column: TableColumn,
-  wanted: WantedColumn,
-): Promise<boolean> {
-  if (column.default === wanted.default) return true;
-  if (column.default === undefined || wanted.default === undefined) return false;
-  return (
-    sameLiteral(dialect.types, column.default, wanted.default, wanted) ||
-    dialect.comparisons.sameDefault(session, table, column, wanted.default)
+function virtualToPlain(table: Table, { name }: TableColumn): SchemaError {
+  return new SchemaError(
+    `Nothing was changed: ${tableLabel(table)}.${name} is a virtual generated column, so it has no values to keep. Set \`stored: true\` and apply that, and then remove \`generatedAs\`.`,
   );
 }
 
-function sameLiteral(types: ColumnTypes, a: string, b: string, { source }: WantedColumn): boolean {
-  const [first, second] = [types.readLiteral(a), types.readLiteral(b)];
-  if (first === undefined || second === undefined || !source) return false;
-  try {
-    return source.holds(first, source.decode(second));
-  } catch (error) {
-    if (error instanceof InvalidValueError) return false;
-    throw error;
-  }
+function losesData(
+  { dialect: { types } }: DiffContext,
+  table: Table,
+  from: TableColumn,
+  to: TableColumn,
+  wanted: WantedColumn,
+): boolean {
+  const charset = from.collation?.split('_')[0] ?? table.charset;
+  if (table.charset !== undefined && from.collation !== to.collation && narrowsText(charset, to.collation))
+    return true;
+  // A counting key may have a type that says less than it holds.
+  const target = to.autoIncrement && wanted.spec.columnType === undefined ? wanted.spec : types.describe(to);
+  return fillsNulls(from, to) || (changesType(from, to) && !keepsValues(types.describe(from), target));
 }

@@ -25,6 +25,8 @@ export interface TableDiff {
   readonly converted?: boolean;
 }
 
+const KEY_EVENTS = ['onDelete', 'onUpdate'] as const;
+
 type Diffs = ReadonlyMap<string, TableDiff>;
 
 export function diffForeignKeys(context: DiffContext, diff: TableDiff, diffs: Diffs): Operation[] {
@@ -42,7 +44,7 @@ export function diffForeignKeys(context: DiffContext, diff: TableDiff, diffs: Di
     const wanted = table.foreignKeys.find((candidate) => sameLink(candidate, moved));
     const owned = key.name.endsWith(FOREIGN_KEY_SUFFIX);
     const stays = wanted
-      ? (wanted.onDelete === key.onDelete || !(wanted.explicit || owned)) &&
+      ? KEY_EVENTS.every((event) => wanted[event] === key[event] || !(wanted.stated[event] ?? owned)) &&
         (!owned || isPossible(context, diff, wanted, diffs))
       : !owned && !moved.columns.includes('');
     if (stays && wanted) missing.delete(wanted);
@@ -54,10 +56,10 @@ export function diffForeignKeys(context: DiffContext, diff: TableDiff, diffs: Di
     operations.push({ kind: 'dropForeignKey', table: existing as Table, key });
     if (stays) {
       operations.push({ kind: 'addForeignKey', table, key: moved });
-    } else if (wanted && !owned && key.name !== '') {
-      // A key that was made by hand keeps all but its action.
+    } else if (wanted && !owned) {
+      // A key that was made by hand keeps all but the actions that the mapper sets.
       missing.delete(wanted);
-      operations.push({ kind: 'addForeignKey', table, key: { ...moved, onDelete: wanted.onDelete } });
+      operations.push({ kind: 'addForeignKey', table, key: withStatedActions(moved, wanted) });
     } else {
       context.names.release(key.name);
     }
@@ -65,10 +67,15 @@ export function diffForeignKeys(context: DiffContext, diff: TableDiff, diffs: Di
 
   for (const key of missing) {
     if (!isPossible(context, diff, key, diffs)) continue;
-    const name = context.names.take([table.name, ...key.columns], FOREIGN_KEY_SUFFIX);
+    const name = context.names.take([table.newName ?? table.name, ...key.columns], FOREIGN_KEY_SUFFIX);
     operations.push({ kind: 'addForeignKey', table, key: { ...inTargetOrder(context, key, diffs), name } });
   }
   return operations;
+}
+
+function withStatedActions(key: ForeignKey, wanted: WantedForeignKey): ForeignKey {
+  const [onDelete, onUpdate] = KEY_EVENTS.map((event) => (wanted.stated[event] ? wanted : key)[event]);
+  return { ...key, onDelete, onUpdate };
 }
 
 /** A dropped column's new name is empty. */

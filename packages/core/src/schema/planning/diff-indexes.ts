@@ -1,4 +1,6 @@
+import { SchemaError } from '../../errors';
 import type { WantedIndex, WantedTable } from '../mapping/wanted';
+import { impliedIndex, withHash } from '../mapping/wanted-indexes';
 import {
   columnsOf,
   type ForeignKey,
@@ -7,6 +9,7 @@ import {
   startsWith,
   type Table,
   type TableIndex,
+  tableLabel,
 } from '../model/table';
 import type { DiffContext } from './context';
 import type { ColumnDiff } from './diff-columns';
@@ -36,9 +39,14 @@ export async function diffIndexes(
   const created: WantedIndex[] = [];
   const declared = distinctIndexes(table);
   for (const wanted of declared) {
-    const match = await findMatch(context, table, wanted, [...survivors.values()]);
+    // An index that already binds every class of the table stays as it is.
+    const match =
+      (wanted.confinement && (await findMatch(context, table, confined(wanted), [...survivors.values()]))) ??
+      (await findMatch(context, table, wanted, [...survivors.values()]));
     if (match) claimed.add(match);
-    else created.push(wanted);
+    else if (wanted.confinement === undefined) created.push(wanted);
+    else if (context.dialect.partialIndexes) created.push(confined(wanted));
+    else throw cannotConfine(table, wanted);
   }
   const isReplaced = ({ name }: TableIndex): boolean => created.some((wanted) => wanted.name === name);
   const kept = [...survivors.values()].filter(
@@ -47,9 +55,11 @@ export async function diffIndexes(
 
   const formerKey = existing?.primaryKey.map((name) => columns?.newName(name) ?? '') ?? [];
   const key = !columns || columns.changesKey ? table.primaryKey : formerKey;
-  const implied = table.indexes
-    .filter((index) => index.implied)
-    .sort((a, b) => b.columns.length - a.columns.length);
+  const counters = context.dialect.countersNeedIndex ? countersOf(table, columns) : [];
+  const implied = [
+    ...table.indexes.filter((index) => index.implied),
+    ...counters.map(({ name }) => impliedIndex([name])),
+  ].sort((a, b) => b.columns.length - a.columns.length);
   for (const wanted of implied) {
     const names = columnsOf(wanted);
     const isCovered =
@@ -64,7 +74,9 @@ export async function diffIndexes(
         names,
       );
     const getsForeignKey = table.foreignKeys.some(links) && !existing?.foreignKeys.some(links);
-    const isNew = !columns || getsForeignKey || names.some((name) => columns.added.includes(name));
+    const startsCounting = counters.some(({ name, starts }) => starts && name === names[0]);
+    const isNew =
+      !columns || getsForeignKey || startsCounting || names.some((name) => columns.added.includes(name));
     if (same) kept.push(same);
     else if (isNew || former.length > 0 || startsWith(formerKey, names)) created.push(wanted);
   }
@@ -76,6 +88,29 @@ export async function diffIndexes(
     if (!declared.some((index) => index.name === name)) context.names.release(name);
   }
   return { kept, dropped, created: created.map((index) => named(context, table, index)) };
+}
+
+/** The columns that count once the changes are made. */
+function countersOf(
+  table: WantedTable,
+  columns: ColumnDiff | undefined,
+): { name: string; starts: boolean }[] {
+  return table.columns.flatMap((wanted) => {
+    const counts = columns?.pairs.get(wanted)?.autoIncrement === true;
+    if (wanted.source?.field.generated !== 'increment' && !counts) return [];
+    return [{ name: wanted.name, starts: wanted.autoIncrement && !counts }];
+  });
+}
+
+function confined(index: WantedIndex): WantedIndex {
+  const { where, confinement } = index;
+  return withHash({ ...index, where: where === undefined ? confinement : `(${where}) and (${confinement})` });
+}
+
+function cannotConfine(table: Table, index: WantedIndex): SchemaError {
+  return new SchemaError(
+    `Nothing was changed: a subclass makes ${tableLabel(table)} (${columnsOf(index).join(', ')}) unique, but without partial indexes that would bind the table's other classes too. Declare it on the root class, with the discriminator among its fields if values may repeat across classes.`,
+  );
 }
 
 /** With the columns' new names; `undefined` if one of them is dropped. */
@@ -98,9 +133,9 @@ function covers(index: TableIndex, names: readonly string[], declared = false): 
   );
 }
 
-function named({ names }: DiffContext, table: Table, index: TableIndex): TableIndex {
+function named({ names }: DiffContext, table: WantedTable, index: TableIndex): TableIndex {
   if (index.name !== '') return index;
   const suffix = index.unique ? '_unique' : index.fullText ? '_fulltext' : '_index';
   const parts = index.columns.map(({ column = 'expression' }) => column);
-  return { ...index, name: names.take([table.name, ...parts], suffix) };
+  return { ...index, name: names.take([table.newName ?? table.name, ...parts], suffix) };
 }

@@ -1,26 +1,29 @@
 import type { WantedTable } from '../mapping/wanted';
-import type { Operation, OperationOf, TableSettings } from '../model/operation';
-import { findTable, type Table, tableKey } from '../model/table';
+import type { Operation } from '../model/operation';
+import { findTable, tableKey } from '../model/table';
 import type { DiffContext } from './context';
+import { diffChecks } from './diff-checks';
 import { diffColumns } from './diff-columns';
 import { diffForeignKeys, type TableDiff } from './diff-foreign-keys';
 import { diffIndexes } from './diff-indexes';
+import { diffSettings } from './diff-settings';
+import { checkNewDefault } from './settle-column';
+
+export interface TablesDiff {
+  readonly operations: readonly Operation[];
+  readonly diffs: readonly TableDiff[];
+}
 
 /** The operations that turn the snapshot into the wanted tables, in no particular order. */
-export async function diffTables(context: DiffContext, tables: readonly WantedTable[]): Promise<Operation[]> {
-  const { snapshot } = context;
-  const schemas = new Set(snapshot.schemas);
+export async function diffTables(context: DiffContext, tables: readonly WantedTable[]): Promise<TablesDiff> {
   const operations: Operation[] = [];
   const diffs = new Map<string, TableDiff>();
 
   for (const table of tables) {
-    const existing = findTable(snapshot.tables, table);
+    const existing = findTable(context.snapshot.tables, table);
     if (existing?.view) continue;
     if (!existing) {
-      if (table.schema !== undefined && !schemas.has(table.schema)) {
-        schemas.add(table.schema);
-        operations.push({ kind: 'createSchema', table });
-      }
+      for (const column of table.columns) checkNewDefault(table, column);
       const indexes = await diffIndexes(context, table);
       operations.push({
         kind: 'createTable',
@@ -29,39 +32,19 @@ export async function diffTables(context: DiffContext, tables: readonly WantedTa
       diffs.set(tableKey(table), { table, indexes });
       continue;
     }
-    const columns = await diffColumns(context, existing, table);
-    const indexes = await diffIndexes(context, table, existing, columns);
     const settings = diffSettings(existing, table);
+    const converted = (settings?.to.charset ?? settings?.to.collation) !== undefined;
+    const columns = await diffColumns(context, existing, table, converted);
+    const indexes = await diffIndexes(context, table, existing, columns);
     operations.push(
       ...columns.operations,
       ...(settings ? [settings] : []),
       ...indexes.dropped.map((index): Operation => ({ kind: 'dropIndex', table: existing, index })),
       ...indexes.created.map((index): Operation => ({ kind: 'createIndex', table, index })),
+      ...(await diffChecks(context, existing, table)),
     );
-    const converted = (settings?.to.charset ?? settings?.to.collation) !== undefined;
     diffs.set(tableKey(table), { table, existing, columns, indexes, converted });
   }
-  return [...operations, ...[...diffs.values()].flatMap((diff) => diffForeignKeys(context, diff, diffs))];
-}
-
-/** A setting that the mapper leaves out stays as it is. */
-function diffSettings(existing: Table, table: Table): OperationOf<'alterTable'> | undefined {
-  const from: Record<string, string> = {};
-  const to: Record<string, string> = {};
-  for (const setting of ['comment', 'engine', 'charset', 'collation'] as const) {
-    const [before = '', after] = [existing[setting], table[setting]];
-    if (after === undefined || after === before) continue;
-    if (setting !== 'comment' && after.toLowerCase() === before.toLowerCase()) continue;
-    from[setting] = before;
-    to[setting] = after;
-  }
-  if (Object.keys(to).length === 0) return undefined;
-  if (to.charset && existing.collation) from.collation = existing.collation;
-  return { kind: 'alterTable', table, from, to, destructive: losesRowsOrText(existing, to) };
-}
-
-function losesRowsOrText(existing: Table, { engine, charset, collation }: TableSettings): boolean {
-  const encoding = (charset ?? collation)?.toLowerCase().split('_')[0];
-  const narrowsText = encoding !== undefined && encoding !== 'utf8mb4' && encoding !== existing.charset;
-  return narrowsText || (engine !== undefined && !/^(?:innodb|myisam|aria)$/i.test(engine));
+  const keys = [...diffs.values()].flatMap((diff) => diffForeignKeys(context, diff, diffs));
+  return { operations: [...operations, ...keys], diffs: [...diffs.values()] };
 }

@@ -12,7 +12,15 @@ export function distinctIndexes(table: WantedTable): WantedIndex[] {
     const twin = distinct.find(
       (other) => sameColumns(other, index) && other.hash === index.hash && includeAlike(other, index),
     );
-    if (twin && (index.name === '' || index.name === twin.name)) continue;
+    if (twin && (index.name === '' || index.name === twin.name) && twin.confinement === index.confinement)
+      continue;
+    if (twin && index.name !== '' && index.name === twin.name) {
+      // Subclasses that give one name share one index.
+      const confinement =
+        twin.confinement && index.confinement && [twin.confinement, index.confinement].sort().join(' or ');
+      distinct[distinct.indexOf(twin)] = { ...twin, confinement };
+      continue;
+    }
     if (index.name !== '' && distinct.some(({ name }) => name === index.name)) {
       throw new SchemaError(`${tableLabel(table)} has two indexes called ${quote(index.name)}. Rename one.`);
     }

@@ -24,7 +24,7 @@ export async function pairColumns(
   const named = (name: string | undefined): TableColumn | undefined =>
     name === undefined ? undefined : free.get(matcher.fold(name));
   const renames = table.columns.flatMap((to): Rename[] => {
-    const [from, occupant] = [named(to.source?.field.renamedFrom), named(to.name)];
+    const [from, occupant] = [named(to.renamedFrom), named(to.name)];
     return from && from !== occupant ? [{ from, to, occupant }] : [];
   });
   await refuseEntangled(table, renames, matcher);

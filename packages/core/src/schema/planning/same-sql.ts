@@ -1,10 +1,10 @@
-import type { TableName } from '../../adapter/dialects/dialect';
+import type { Table } from '../model/table';
 import type { DiffContext } from './context';
 
 /** Whether an expression that the database reports is the one that a mapper declares. Either may be absent. */
 export async function sameSql(
   { dialect, session }: DiffContext,
-  table: TableName,
+  table: Table,
   existing: string | undefined,
   declared: string | undefined,
 ): Promise<boolean> {

@@ -20,9 +20,9 @@ export async function restoreForeignKeys(
     const add = steps.find((step) => foreignKeyOf(step, 'addForeignKey') === name);
     if (!add || applied.includes(add.sql[0])) continue;
     // Its columns have their old names or their new ones, depending on how far the sync came.
-    const done = await firstAccepted(session, [drop.undo[0], add.sql[0]]);
+    const done = await firstAccepted(session, [drop.undo, add.sql]);
     if (done) restored.push(done);
-    else lost.push(add.sql[0]);
+    else lost.push(add.sql.join('; '));
   }
   return (
     (restored.length > 0 ? `\nThese foreign keys were then put back:${bullets(restored)}` : '') +
@@ -36,9 +36,17 @@ function foreignKeyOf({ operation }: Step, kind: 'addForeignKey' | 'dropForeignK
   return operation.kind === kind ? tableKey(operation.table) + operation.key.name : undefined;
 }
 
-async function firstAccepted(session: SchemaSession, statements: string[]): Promise<string | undefined> {
-  for (const sql of new Set(statements)) {
-    if (await session.attempt(sql).catch(() => undefined)) return sql;
+async function firstAccepted(
+  session: SchemaSession,
+  options: (readonly string[])[],
+): Promise<string | undefined> {
+  for (const statements of options) {
+    try {
+      for (const sql of statements) await session.run(sql);
+      return statements.join('; ');
+    } catch {
+      // The failure that led here is the one to report.
+    }
   }
   return undefined;
 }

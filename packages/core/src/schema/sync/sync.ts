@@ -1,6 +1,6 @@
 import type { Connection } from '../../adapter/connection';
 import { SchemaError } from '../../errors';
-import { messageOf } from '../../support/messages';
+import { messageOf, quote } from '../../support/messages';
 import { schemaDialectOf } from '../dialects/dialects';
 import { lacksValues, ofKind, type Step } from '../model/operation';
 import { bullets, describeOutcome } from '../outcome';
@@ -67,6 +67,12 @@ export function syncConnection(
 async function checkRequiredColumns(session: SchemaSession, steps: readonly Step[]): Promise<void> {
   const { syntax } = schemaDialectOf(session.connection);
   const operations = steps.map(({ operation }) => operation);
+  for (const { table, column, example } of ofKind(operations, 'clearValues')) {
+    if (column.nullable) continue;
+    throw new SchemaError(
+      `Nothing was changed: rows of ${tableLabel(table)} hold ${quote(example)} in ${column.name}, which is required and no longer has that among its \`values\`. Give those rows another value first.`,
+    );
+  }
   for (const operation of ofKind(operations, 'addColumn', 'alterColumn').filter(lacksValues)) {
     const { table } = operation;
     const column = operation.kind === 'addColumn' ? operation.column : operation.to;

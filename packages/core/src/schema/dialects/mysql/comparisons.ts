@@ -1,10 +1,11 @@
 import type { TableName } from '../../../adapter/dialects/dialect';
 import type { Scalar } from '../../../fields/codec';
 import type { Comparisons } from '../schema-dialect';
+import { mentions } from '../../model/mentions';
 import type { SchemaSession } from '../../session';
 import { splitType } from '../../ddl/syntax';
 import { showColumns, shownDefault } from './show-create';
-import { STRING, syntax } from './syntax';
+import { NAME_OR_STRING, STRING, syntax } from './syntax';
 import { types } from './types';
 
 interface Shown {
@@ -48,7 +49,7 @@ function bytesIn(type: string, value: Scalar): Buffer {
   return name === 'binary' ? Buffer.concat([bytes], Math.max(sizes[0], bytes.length)) : bytes;
 }
 
-export const comparisons: Comparisons = {
+const probed: Comparisons = {
   async sameType(session, existing, type) {
     const shown = await probe(session, `probed ${type}`, () =>
       session.run<Shown>(`show columns from ${PROBE.name}`),
@@ -87,6 +88,36 @@ export const comparisons: Comparisons = {
       `select * from ${syntax.table(table)} limit 0`,
     );
     const printed = [...(rows?.[0]['Create Table'] ?? '').matchAll(/`holloway_probe_\d` (.*?),?$/gm)];
-    return printed.length === 2 && printed[0][1] === printed[1][1];
+    // MySQL prints a column's name in the case that it was written in.
+    const [first, second] = printed.map(([, text]) =>
+      text.replace(NAME_OR_STRING, (token) => (token.startsWith('`') ? token.toLowerCase() : token)),
+    );
+    return printed.length === 2 && first === second;
+  },
+};
+
+export const comparisons: Comparisons = {
+  ...probed,
+  /** Tables mostly repeat a few types and defaults, and each spelling is probed once. */
+  together(_session, work) {
+    const answers = new Map<string, Promise<boolean>>();
+    const once = (question: unknown[], ask: () => Promise<boolean>): Promise<boolean> => {
+      const key = JSON.stringify(question);
+      if (!answers.has(key)) answers.set(key, ask());
+      return answers.get(key) as Promise<boolean>;
+    };
+    return work({
+      sameType: (session, existing, type) =>
+        once([existing.type, type], () => probed.sameType(session, existing, type)),
+      sameDefault: (session, table, existing, sql) =>
+        once([existing.type, existing.default, sql], () => probed.sameDefault(session, table, existing, sql)),
+      sameCondition: (session, table, existing, sql) => {
+        // A probe fails on a table that lacks a column, so only tables that have the same ones share an answer.
+        const named = table.columns.filter(({ name }) => mentions(sql, name));
+        return once([named.map(({ name }) => name), existing, sql], () =>
+          probed.sameCondition(session, table, existing, sql),
+        );
+      },
+    });
   },
 };

@@ -1,13 +1,20 @@
 import { SchemaError } from '../../../errors';
 import type { SchemaDialect } from '../schema-dialect';
 import { splitType } from '../../ddl/syntax';
-import { columnsOf, type Snapshot, type Table, type TableIndex, tableLabel } from '../../model/table';
+import {
+  columnsOf,
+  type ReferentialAction,
+  type Snapshot,
+  type Table,
+  type TableIndex,
+  tableLabel,
+} from '../../model/table';
 import { writeInPlace } from '../../ddl/write-in-place';
 import { comparisons } from './comparisons';
 import { introspect } from './introspect';
 import { locks } from './locks';
 import { migrations } from './migrations';
-import { rulesOf } from './rules';
+import { routinesOf } from './routines';
 import { statements } from './statements';
 import { syntax } from './syntax';
 import { isLarge, types } from './types';
@@ -21,18 +28,32 @@ const DEFAULT_PREFIX = 191;
 const storable = (comment: string | undefined): string | undefined =>
   comment?.replace(/[\u{10000}-\u{10FFFF}]/gu, '?');
 
+const collationName = (name: string | undefined): string | undefined => name?.replace(/^utf8_/i, 'utf8mb3_');
+
+/** InnoDB has one behaviour for both. */
+const actionOf = (action: ReferentialAction): ReferentialAction =>
+  action === 'restrict' ? 'no action' : action;
+
 function adapt<Wanted extends Table>(table: Wanted, lacks?: Snapshot['lacks']): Wanted {
   return {
     ...table,
     comment: storable(table.comment),
     charset: table.charset?.replace(/^utf8$/i, 'utf8mb3'),
-    collation: table.collation?.replace(/^utf8_/i, 'utf8mb3_'),
-    columns: table.columns.map((column) => ({ ...column, comment: storable(column.comment) })),
+    collation: collationName(table.collation),
+    columns: table.columns.map((column) => ({
+      ...column,
+      comment: storable(column.comment),
+      collation: collationName(column.collation),
+      nullable:
+        column.nullable ||
+        (column.computed !== undefined && lacks?.includes('requiredComputedColumns') === true),
+    })),
     indexes: table.indexes.map((index) => adaptIndex(table, index, lacks)),
-    // InnoDB has one behaviour for both.
-    foreignKeys: table.foreignKeys.map((key) =>
-      key.onDelete === 'restrict' ? { ...key, onDelete: 'no action' } : key,
-    ),
+    foreignKeys: table.foreignKeys.map((key) => ({
+      ...key,
+      onDelete: actionOf(key.onDelete),
+      onUpdate: actionOf(key.onUpdate),
+    })),
   };
 }
 
@@ -92,10 +113,12 @@ export const mysqlSchema: SchemaDialect = {
   caseSensitiveColumns: false,
   foreignKeysBlockChanges: true,
   integerKeysCount: false,
+  countersNeedIndex: true,
+  partialIndexes: false,
   introspect,
-  rulesOf,
+  routinesOf,
   adapt,
   canReference,
-  write: (operations) => writeInPlace(operations, statements),
+  write: (operations, snapshot) => writeInPlace(operations, snapshot, statements),
   writeChecked,
 };

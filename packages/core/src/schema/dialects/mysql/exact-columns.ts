@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import type { TableName } from '../../../adapter/dialects/dialect';
 import type { SchemaSession } from '../../session';
 import type { TableColumn } from '../../model/table';
+import type { CheckRow } from './checks';
 import { clauseFrom, showColumns, shownDefault } from './show-create';
 import { STRING, syntax } from './syntax';
 import { isLarge, types } from './types';
@@ -11,16 +12,25 @@ export async function exactColumns(
   session: SchemaSession,
   table: TableName,
   columns: readonly TableColumn[],
+  checks: readonly CheckRow[],
   mariadb: boolean,
 ): Promise<readonly TableColumn[]> {
-  if (!mariadb && !columns.some(mayBeGarbled)) return columns;
+  const ownChecks = checks.filter(({ level }) => level === 'Column');
+  const isGarbled =
+    columns.some(mayBeGarbled) || ownChecks.some(({ expression }) => expression.includes('?'));
+  if (!isGarbled && !(mariadb && columns.some((column) => column.default?.includes('?')))) {
+    return columns.map((column) => {
+      const check = ownChecks.find(({ name }) => name === column.name);
+      return withCheck(column, check && `CHECK (${check.expression})`);
+    });
+  }
   const definitionOf = await showColumns(session, table);
   if (!mariadb) return columns.map((column) => withShownDefault(column, definitionOf(column.name)));
   const exact: TableColumn[] = [];
   for (const column of columns) {
     const line = definitionOf(column.name);
     const fallback = await exactDefault(session, table, column, line);
-    exact.push({ ...withCheck(column, line), default: fallback ?? column.default });
+    exact.push({ ...withCheck(column, clauseFrom('CHECK', line)), default: fallback ?? column.default });
   }
   return exact;
 }
@@ -46,8 +56,7 @@ function withShownDefault(column: TableColumn, line: string): TableColumn {
 }
 
 /** A JSON column is LONGTEXT with a check. */
-function withCheck(column: TableColumn, line: string): TableColumn {
-  const check = clauseFrom('CHECK', line);
+function withCheck(column: TableColumn, check: string | undefined): TableColumn {
   if (check === undefined) return column;
   if (column.type === 'longtext' && check === `CHECK (json_valid(${syntax.id(column.name)}))`) {
     return { ...column, type: 'json', collation: undefined };

@@ -1,5 +1,6 @@
+import type { TableName } from '../../../adapter/dialects/dialect';
 import { groupBy } from '../../../support/objects';
-import { readMark } from '../../model/marks';
+import { readMark, readMarkedComment } from '../../model/marks';
 import type { SchemaSession } from '../../session';
 import { words } from '../../ddl/syntax';
 import type {
@@ -11,6 +12,7 @@ import type {
   TableIndex,
 } from '../../model/table';
 import { readCatalogExpression } from './catalog-expression';
+import { type CheckRow, checksSql, toCheck } from './checks';
 import { noDatabase } from './current-database';
 import { exactColumns } from './exact-columns';
 import { syntax } from './syntax';
@@ -19,7 +21,10 @@ import { types } from './types';
 type Row<Name extends string, Optional extends string = never> = Record<Name | 'db' | 'tbl', string> &
   Record<Optional, string | null>;
 type TableRow = Row<'kind' | 'comment', 'engine' | 'collation'>;
-type ColumnRow = Row<'name' | 'type' | 'nullable' | 'extra' | 'comment', 'fallback' | 'collation'>;
+type ColumnRow = Row<
+  'name' | 'type' | 'nullable' | 'extra' | 'comment',
+  'fallback' | 'collation' | 'expression'
+>;
 type IndexRow = Row<'name' | 'repeats' | 'method' | 'comment', 'col' | 'length' | 'direction' | 'expression'>;
 type KeyRow = Row<'name' | 'col' | 'targetDb' | 'target' | 'targetCol'>;
 type RuleRow = Row<'name' | 'onDelete' | 'onUpdate'>;
@@ -30,7 +35,7 @@ const from = (view: string, order: string): string =>
   `, table_schema as db, table_name as tbl from information_schema.${view} where table_schema = ? ${order}`;
 const TABLES = `select table_type as kind, table_comment as comment, engine as engine, table_collation as collation${from('tables', "and table_type not in ('SEQUENCE', 'TEMPORARY') order by table_name")}`;
 const COLUMNS = `select column_name as name, column_type as type, is_nullable as nullable, column_default as fallback,
-  extra as extra, column_comment as comment, collation_name as collation${from('columns', 'order by ordinal_position')}`;
+  extra as extra, column_comment as comment, collation_name as collation, generation_expression as expression${from('columns', 'order by ordinal_position')}`;
 // MariaDB has no expressions in indexes, and skips what is commented for MySQL 8.
 const INDEXES = `select index_name as name, non_unique as repeats, index_type as method, index_comment as comment,
   column_name as col, sub_part as length, collation as direction /*!80013 , expression as expression */${from('statistics', 'order by index_name, seq_in_index')}`;
@@ -59,11 +64,17 @@ export async function introspect(session: SchemaSession, schemas: readonly strin
     };
     const [columns, indexes] = [await read<ColumnRow>(COLUMNS), await read<IndexRow>(INDEXES)];
     const [keys, rules] = [await read<KeyRow>(KEYS), await read<RuleRow>(RULES)];
+    const checks = await read<CheckRow>(checksSql(mariadb));
     for (const row of found) {
       const name = { name: row.tbl, schema: bare(row.db) };
       const view = row.kind.includes('VIEW');
       const reported = columns(row.tbl).map((column) => toColumn(column, row, mariadb));
       const byName = groupBy(indexes(row.tbl), (index) => index.name);
+      const exact = view ? reported : await exactColumns(session, name, reported, checks(row.tbl), mariadb);
+      // MariaDB's JSON type is a check that is named after its column.
+      const isJson = (check: CheckRow): boolean =>
+        check.level === 'Column' &&
+        exact.some((column) => column.name === check.name && column.type === 'json');
       tables.push({
         ...name,
         view,
@@ -71,7 +82,10 @@ export async function introspect(session: SchemaSession, schemas: readonly strin
         engine: row.engine ?? undefined,
         charset: row.collation?.split('_')[0],
         collation: row.collation ?? undefined,
-        columns: view ? reported : await exactColumns(session, name, reported, mariadb),
+        columns: exact,
+        checks: checks(row.tbl)
+          .filter((check) => !isJson(check))
+          .map((check) => toCheck(check, mariadb)),
         primaryKey: byName.get('PRIMARY')?.map(({ col }) => col as string) ?? [],
         indexes: [...byName].filter(([index]) => index !== 'PRIMARY').map(([, parts]) => toIndex(parts)),
         foreignKeys: [...groupBy(keys(row.tbl), (key) => key.name).values()].map((parts) =>
@@ -80,30 +94,34 @@ export async function introspect(session: SchemaSession, schemas: readonly strin
       });
     }
   }
+  const foldedKey = ({ schema, name }: TableName): string => JSON.stringify([fold(schema), fold(name)]);
+  const byFoldedName = new Map(tables.map((table) => [foldedKey(table), table]));
   return {
     tables,
+    sharesNamesOf: mariadb ? [] : ['checks'],
     lacks: mariadb ? ['expressionIndexes', 'requiredComputedColumns'] : [],
     schemas: schemas.length > 0 ? (await session.run<{ name: string }>(SCHEMAS)).map(({ name }) => name) : [],
     resolve(wanted) {
       const schema = bare(wanted.schema);
       if (schema === undefined && server.current === null) throw noDatabase(session, wanted.name);
-      const known = tables.find(
-        (table) => fold(table.name) === fold(wanted.name) && fold(table.schema) === fold(schema),
-      );
+      const known = byFoldedName.get(foldedKey({ schema, name: wanted.name }));
       return { name: known?.name ?? wanted.name, schema: known?.schema ?? schema };
     },
   };
 }
 
 function toColumn(row: ColumnRow, table: TableRow, mariadb: boolean): TableColumn {
+  const storage = /(virtual|stored) generated/i.exec(row.extra)?.[1].toLowerCase();
+  const { comment, mark } = readMarkedComment(row.comment);
+  const expression = storage && (mariadb ? row.expression : readCatalogExpression(row.expression ?? ''));
   return {
     name: row.name,
     type: types.normalize(row.type),
     nullable: row.nullable === 'YES',
     default: defaultOf(row, mariadb),
     autoIncrement: /auto_increment/i.test(row.extra),
-    computed: /(?:virtual|stored) generated/i.test(row.extra),
-    comment: row.comment || undefined,
+    computed: storage ? { expression: expression ?? '', stored: storage === 'stored', ...mark } : undefined,
+    comment: storage ? comment : row.comment || undefined,
     collation: row.collation === table.collation ? undefined : (row.collation ?? undefined),
     clauses:
       words(/on update \w+(?:\(\d?\))?/i.exec(row.extra)?.[0], /invisible/i.test(row.extra) && 'invisible') ||

@@ -1,10 +1,10 @@
 import { SchemaError } from '../../../errors';
-import type { OperationOf, Step } from '../../model/operation';
+import type { Operation, OperationOf, Step } from '../../model/operation';
 import { type Table, tableKey, tableLabel } from '../../model/table';
 import type { SchemaSession } from '../../session';
 import { readCatalogExpression } from './catalog-expression';
 import { isMariadb } from './product';
-import { STRING, syntax } from './syntax';
+import { NAME_OR_STRING, syntax } from './syntax';
 
 /** Something of a table's whose expression may name its columns. */
 interface Dependent {
@@ -26,7 +26,6 @@ const DEPENDENTS = [
   `select 'index' as kind, index_name as name, expression as expression
     from information_schema.statistics where expression is not null and ${OF_TABLE}`,
 ];
-const NAME_OR_STRING = new RegExp(`(?:\`[^\`]*\`)+|${STRING.source}`, 'gs');
 
 /**
  * Oracle's MySQL does not rename a column that an expression names. Its checks are made again by the statement
@@ -50,7 +49,7 @@ export async function renameWithChecks(session: SchemaSession, steps: Step[]): P
   return written;
 }
 
-/** Without the indexes that the earlier steps drop. */
+/** Without those that the earlier steps drop. */
 async function dependentsOf(
   session: SchemaSession,
   table: Table,
@@ -59,17 +58,19 @@ async function dependentsOf(
   const found: Dependent[] = [];
   for (const sql of DEPENDENTS)
     found.push(...(await session.run<Dependent>(sql, [table.schema ?? null, table.name])));
-  const isDropped = ({ kind, name }: Dependent): boolean =>
-    earlier.some(
-      ({ operation }) =>
-        kind === 'index' &&
-        operation.kind === 'dropIndex' &&
-        operation.index.name === name &&
-        tableKey(operation.table) === tableKey(table),
-    );
+  const dropped = earlier
+    .filter(({ operation }) => tableKey(operation.table) === tableKey(table))
+    .map(({ operation }) => droppedBy(operation));
+  const isDropped = ({ kind, name }: Dependent): boolean => dropped.includes(`${kind} ${name}`);
   return found
     .filter((dependent) => !isDropped(dependent))
     .map((dependent) => ({ ...dependent, expression: readCatalogExpression(dependent.expression) }));
+}
+
+function droppedBy(operation: Operation): string | undefined {
+  if (operation.kind === 'dropIndex') return `index ${operation.index.name}`;
+  if (operation.kind === 'dropCheck') return `check ${operation.check.name}`;
+  return operation.kind === 'dropColumn' ? `generated column ${operation.column.name}` : undefined;
 }
 
 function renaming(

@@ -1,8 +1,9 @@
-import { markOf } from '../../model/marks';
+import { markedComment, markOf } from '../../model/marks';
 import { fillsNulls, needsValue, type TableSettings } from '../../model/operation';
 import { words } from '../../ddl/syntax';
-import type { Table, TableColumn, TableIndex } from '../../model/table';
+import type { ForeignKey, Table, TableColumn, TableIndex } from '../../model/table';
 import type { InPlaceStatements } from '../../ddl/write-in-place';
+import { defineCheck } from './checks';
 import { syntax } from './syntax';
 
 export const COLLATED = /^(?:(?:var)?char|\w*text|enum|set)\b(?!.*\b(?:collate|character set|charset)\b)/i;
@@ -11,14 +12,17 @@ const modify = (table: Table, column: TableColumn): string =>
   `${syntax.alter(table)} modify column ${define(column)}`;
 
 function define(column: TableColumn): string {
+  const comment = markedComment(column.comment, column.computed);
   return words(
     syntax.id(column.name),
     column.type,
-    column.collation !== undefined && COLLATED.test(column.type) && `collate ${column.collation}`,
-    column.nullable ? 'null' : 'not null',
+    column.collation !== undefined && COLLATED.test(column.type) && `collate ${syntax.id(column.collation)}`,
+    column.computed && syntax.generatedAs(column.computed),
+    // MariaDB takes neither word on a generated column.
+    column.nullable ? !column.computed && 'null' : 'not null',
     column.default !== undefined && `default ${column.default}`,
     column.autoIncrement && 'auto_increment',
-    Boolean(column.comment) && `comment ${syntax.text(column.comment as string)}`,
+    comment && `comment ${syntax.text(comment)}`,
     column.clauses,
   );
 }
@@ -48,6 +52,24 @@ function settingsOf({ engine, comment }: TableSettings): string {
   );
 }
 
+/**
+ * A bare target would be looked for in the table's own database. The connection's is named only when the statement
+ * runs, so that a generated migration works whatever that database is called.
+ */
+function addForeignKey(table: Table, key: ForeignKey): string[] {
+  const statementFor = (schema: string | undefined): string =>
+    `${syntax.alter(table)} add ${syntax.foreignKey({ ...key, target: { name: key.target.name, schema } })}`;
+  if (table.schema === undefined || key.target.schema !== undefined) return [statementFor(key.target.schema)];
+  // No name can hold a NUL.
+  const [head, tail] = statementFor('\0').split('\0').map(syntax.text);
+  return [
+    `set @holloway_statement = concat(${head}, replace(database(), '\`', '\`\`'), ${tail})`,
+    'prepare holloway_statement from @holloway_statement',
+    'execute holloway_statement',
+    'deallocate prepare holloway_statement',
+  ];
+}
+
 export const statements: InPlaceStatements = {
   syntax,
   createTable: (table) => [
@@ -57,6 +79,7 @@ export const statements: InPlaceStatements = {
         ...table.columns.map(define),
         table.primaryKey.length > 0 && `primary key ${syntax.ids(table.primaryKey)}`,
         ...table.indexes.map(defineIndex),
+        ...(table.checks ?? []).map(defineCheck),
       ],
       words(`default ${encodingOf(table)}`, settingsOf(table)),
     ),
@@ -65,13 +88,17 @@ export const statements: InPlaceStatements = {
     [(settings.charset ?? settings.collation) && `convert to ${encodingOf(settings)}`, settingsOf(settings)]
       .filter(Boolean)
       .map((change) => `${syntax.alter(table)} ${change}`),
-  addColumn(table, column) {
+  renameTable: (table, name) => [
+    `rename table ${syntax.table(table)} to ${syntax.table({ schema: table.schema, name })}`,
+  ],
+  addColumn(table, column, key) {
     const add = `${syntax.alter(table)} add column`;
     // Added in one step, a required column would be filled with zeros and empty text without a word.
     if (needsValue(column)) return [`${add} ${define({ ...column, nullable: true })}`, modify(table, column)];
-    return [
-      `${add} ${define(column)}${column.autoIncrement ? `, add primary key ${syntax.ids([column.name])}` : ''}`,
-    ];
+    if (!key) return [`${add} ${define(column)}`];
+    const keyed =
+      key.kind === 'createIndex' ? defineIndex(key.index) : `primary key ${syntax.ids(table.primaryKey)}`;
+    return [`${add} ${define(column)}, add ${keyed}`];
   },
   alterColumn(table, from, to) {
     if (!fillsNulls(from, to)) return [modify(table, to)];
@@ -87,5 +114,7 @@ export const statements: InPlaceStatements = {
   dropPrimaryKey: (table) => [`${syntax.alter(table)} drop primary key`],
   createIndex: (table, index) => [`${syntax.alter(table)} add ${defineIndex(index)}`],
   dropIndex: (table, { name }) => [`${syntax.alter(table)} drop index ${syntax.id(name)}`],
+  addCheck: (table, check) => [`${syntax.alter(table)} add ${defineCheck(check)}`],
+  addForeignKey,
   dropForeignKey: (table, name) => [`${syntax.alter(table)} drop foreign key ${syntax.id(name)}`],
 };

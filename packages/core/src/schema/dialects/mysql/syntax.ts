@@ -12,6 +12,7 @@ export function withoutStrings(sql: string): string {
     token.startsWith('`') ? token : ' '.repeat(token.length),
   );
 }
+export const NAME_OR_STRING = new RegExp(`(?:\`[^\`]*\`)+|${STRING.source}`, 'gs');
 
 export function readString(literal: string): string {
   return literal

@@ -112,6 +112,9 @@ export const types: ColumnTypes = {
   normalize,
   defaultOf,
   readLiteral,
+  nativeEnum: (_name, values) => `enum(${values.map(syntax.text).join(',')})`,
+  // Converting to a zone needs tables that most servers have not loaded.
+  currentTime: ({ type }) => (type === 'unixTime' ? 'unix_timestamp()' : undefined),
   serves: (column, spec) =>
     normalize(column.type) === native(spec).type || (spec.type === 'uuid' && column.type === 'uuid'),
 };

@@ -15,9 +15,9 @@ export async function writeChecked(
 ): Promise<Step[]> {
   const matched = await matchKeyCollations(session, snapshot, operations);
   await checkKeys(session, snapshot, matched.operations);
-  const steps = writeInPlace(matched.operations, statements);
+  const steps = writeInPlace(matched.operations, snapshot, statements);
   // After any conversion of a whole table, which would undo them.
   const firstKey = steps.findIndex(({ operation }) => operation.kind === 'addForeignKey');
-  steps.splice(firstKey, 0, ...writeInPlace(matched.conversions, statements));
+  steps.splice(firstKey, 0, ...writeInPlace(matched.conversions, snapshot, statements));
   return renameWithChecks(session, steps);
 }

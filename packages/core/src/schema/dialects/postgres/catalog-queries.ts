@@ -15,13 +15,18 @@ from pg_namespace where nspname = any($1)`;
 export const COLUMNS = `
 select a.attrelid as oid, a.attname as name, format_type(a.atttypid, a.atttypmod) as type,
   not a.attnotnull as nullable, pg_get_expr(d.adbin, d.adrelid) as default,
-  a.attidentity <> '' as identity, a.attgenerated <> '' as computed,
+  a.attidentity <> '' as identity, a.attgenerated as generated, a.attinhcount > 0 as inherited,
+  m.typname as enum, case when not pg_type_is_visible(m.oid) then mn.nspname end as "enumSchema",
   col_description(a.attrelid, a.attnum) as comment,
   case when t.typtype = 'd' then format_type(t.typbasetype, t.typtypmod) end as base,
-  case when a.attcollation <> t.typcollation then a.attcollation::regcollation::text end as collation,
+  case when a.attcollation <> t.typcollation then (select case when pg_collation_is_visible(l.oid) then l.collname::text
+    else format('"%s"."%s"', replace(ln.nspname, '"', '""'), replace(l.collname, '"', '""')) end
+    from pg_collation l join pg_namespace ln on ln.oid = l.collnamespace where l.oid = a.attcollation) end as collation,
   (select json_agg(e.enumlabel order by e.enumsortorder) from pg_enum e
     where e.enumtypid in (t.oid, t.typelem, t.typbasetype)) as members
 from pg_attribute a join pg_type t on t.oid = a.atttypid
+  left join pg_type m on m.typtype = 'e' and m.oid = case when t.typtype = 'e' then t.oid when t.typtype = 'b' then t.typelem end
+  left join pg_namespace mn on mn.oid = m.typnamespace
   left join pg_attrdef d on d.adrelid = a.attrelid and d.adnum = a.attnum
 where a.attrelid = any($1::oid[]) and a.attnum > 0 and not a.attisdropped
 order by a.attnum`;
@@ -34,7 +39,8 @@ export const CONSTRAINTS = `
 select c.conrelid as oid, c.conname as name, c.contype as kind, pg_get_constraintdef(c.oid) as source,
   ${namesOf('c.conkey', 'c.conrelid')} as columns, ${namesOf('c.confkey', 'c.confrelid')} as "targetColumns",
   t.relname as target, case when not pg_table_is_visible(t.oid) then n.nspname end as "targetSchema",
-  c.confdeltype as "onDelete", c.confupdtype as "onUpdate"
+  c.confdeltype as "onDelete", c.confupdtype as "onUpdate",
+  pg_get_expr(c.conbin, c.conrelid, true) as expression, obj_description(c.oid, 'pg_constraint') as comment
 from pg_constraint c left join pg_class t on t.oid = c.confrelid left join pg_namespace n on n.oid = t.relnamespace
 where c.conrelid = any($1::oid[]) and c.contype in ('p', 'u', 'f', 'c', 'x') and c.conparentid = 0
 order by c.conname`;
@@ -54,9 +60,20 @@ from pg_index i join pg_class c on c.oid = i.indexrelid join pg_am m on m.oid = 
 where i.indrelid = any($1::oid[]) and not i.indisprimary
 order by c.relname`;
 
-/** The checks and triggers of the table that $1 names. */
-export const RULES = `
-select 'check' as kind, conname as name from pg_constraint where conrelid = $1::regclass and contype = 'c'
-union all
-select 'trigger', tgname from pg_trigger where tgrelid = $1::regclass and not tgisinternal
-order by kind, name`;
+export const ENUMS = `
+select n.nspname as schema, t.typname as name, pg_type_is_visible(t.oid) as visible,
+  (select json_agg(e.enumlabel order by e.enumsortorder) from pg_enum e where e.enumtypid = t.oid) as members
+from pg_type t join pg_namespace n on n.oid = t.typnamespace where t.typtype = 'e'`;
+
+export const SERVER = `
+select current_setting('server_version_num')::int >= 180000 as "virtualColumns",
+  current_setting('TimeZone') ~* '^(etc/)?(utc|uct|gmt|zulu|universal)$' as "utcClock"`;
+
+/** Of the tables that `TABLES` finds. The source ends with the arguments, each in quotes. */
+export const TRIGGERS = `
+select g.tgname as name, c.relname as table, case when not pg_table_is_visible(c.oid) then n.nspname end as schema,
+  p.prosrc || ' ' || coalesce(substring(pg_get_triggerdef(g.oid) from ' EXECUTE [^(]*(.*)$'), '') as source
+from pg_trigger g join pg_class c on c.oid = g.tgrelid join pg_namespace n on n.oid = c.relnamespace
+  join pg_proc p on p.oid = g.tgfoid
+where not g.tgisinternal and (pg_table_is_visible(c.oid) or n.nspname = any($1))
+order by g.tgname`;

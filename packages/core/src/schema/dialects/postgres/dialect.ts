@@ -5,7 +5,7 @@ import { comparisons } from './comparisons';
 import { introspect } from './introspect';
 import { locks } from './locks';
 import { migrations } from './migrations';
-import { rulesOf } from './rules';
+import { routinesOf } from './routines';
 import { statements } from './statements';
 import { syntax } from './syntax';
 import { types } from './types';
@@ -20,8 +20,17 @@ export const postgresSchema: SchemaDialect = {
   caseSensitiveColumns: true,
   foreignKeysBlockChanges: true,
   integerKeysCount: false,
+  countersNeedIndex: false,
+  partialIndexes: true,
   introspect,
-  rulesOf,
-  adapt: withoutStorageOptions,
-  write: (operations) => writeInPlace(operations, statements),
+  routinesOf,
+  adapt(table, lacks) {
+    if (!lacks?.includes('virtualColumns')) return withoutStorageOptions(table);
+    const columns = table.columns.map((column) => ({
+      ...column,
+      computed: column.computed && { ...column.computed, stored: true },
+    }));
+    return withoutStorageOptions({ ...table, columns });
+  },
+  write: (operations, snapshot) => writeInPlace(operations, snapshot, statements),
 };

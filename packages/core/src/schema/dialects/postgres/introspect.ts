@@ -1,15 +1,18 @@
+import type { TableName } from '../../../adapter/dialects/dialect';
 import { groupBy } from '../../../support/objects';
+import { readMark, readMarkedComment } from '../../model/marks';
 import { LIMIT_SUFFIX } from '../../model/names';
 import type { SchemaSession } from '../../session';
-import type {
-  ColumnLimit,
-  ForeignKey,
-  ReferentialAction,
-  Snapshot,
-  Table,
-  TableColumn,
+import {
+  type ColumnLimit,
+  type ForeignKey,
+  type ReferentialAction,
+  type Snapshot,
+  type Table,
+  type TableColumn,
+  tableKey,
 } from '../../model/table';
-import { COLUMNS, CONSTRAINTS, INDEXES, SCHEMAS, TABLES } from './catalog-queries';
+import { COLUMNS, CONSTRAINTS, ENUMS, INDEXES, SCHEMAS, SERVER, TABLES } from './catalog-queries';
 import { type IndexRow, toIndex } from './read-index';
 import { types } from './types';
 
@@ -20,12 +23,14 @@ type Row = { oid: number; name: string };
 
 type TableRow = Row & Texts<'schema'> & Optional<'comment'> & Flags<'view' | 'visible'>;
 type ColumnRow = Row &
-  Texts<'type'> &
-  Optional<'default' | 'comment' | 'base' | 'collation' | 'members'> &
-  Flags<'nullable' | 'identity' | 'computed'>;
+  Texts<'type' | 'generated'> &
+  Optional<'default' | 'comment' | 'base' | 'collation' | 'members' | 'enum' | 'enumSchema'> &
+  Flags<'nullable' | 'identity' | 'inherited'>;
 type ConstraintRow = Row &
   Texts<'kind' | 'source' | 'columns' | 'targetColumns' | 'target' | 'onDelete' | 'onUpdate'> &
-  Optional<'targetSchema'>;
+  Optional<'targetSchema' | 'expression' | 'comment'>;
+type EnumRow = Texts<'schema' | 'name'> & Optional<'members'> & Flags<'visible'>;
+type Placed = Texts<'schema' | 'name'> & Flags<'visible'>;
 
 const ACTIONS: Readonly<Record<string, ReferentialAction>> = {
   a: 'no action',
@@ -49,20 +54,40 @@ export async function introspect(session: SchemaSession, schemas: readonly strin
   const columns = await read<ColumnRow>(COLUMNS);
   const constraints = await read<ConstraintRow>(CONSTRAINTS);
   const indexes = await read<IndexRow>(INDEXES);
+  const enums = await session.run<EnumRow>(ENUMS);
+  const [server] = await session.run<Flags<'virtualColumns' | 'utcClock'>>(SERVER);
+  const current = present.find((schema) => schema.current)?.name;
 
   return {
     tables: found.map((row) =>
       toTable(row, columns.get(row.oid), constraints.get(row.oid), indexes.get(row.oid)),
     ),
     schemas: present.map(({ name }) => name),
-    resolve({ schema, name }) {
-      const table = found.find((row) => row.schema === schema && row.name === name);
-      const bare = table
-        ? table.visible
-        : present.some((row) => row.name === schema && row.current) &&
-          !found.some((row) => row.visible && row.name === name);
-      return { name, schema: bare ? undefined : schema };
+    lacks: (['virtualColumns', 'utcClock'] as const).filter((feature) => !server[feature]),
+    sharesNamesOf: ['indexes'],
+    enums: {
+      types: enums.map(({ schema, name, visible, members }) => ({
+        name,
+        schema: visible ? undefined : schema,
+        values: listOf(members),
+      })),
+      resolve: resolverOf(enums, current),
     },
+    resolve: resolverOf(found, current),
+  };
+}
+
+/** Leaves out the schema where the bare name reaches the object, or will once it is made. */
+function resolverOf(
+  objects: readonly Placed[],
+  currentSchema: string | undefined,
+): (name: TableName) => TableName {
+  const visibility = new Map(objects.map((object) => [tableKey(object), object.visible]));
+  const reached = new Set(objects.filter(({ visible }) => visible).map(({ name }) => name));
+  return ({ schema, name }) => {
+    const bare =
+      visibility.get(tableKey({ schema, name })) ?? (schema === currentSchema && !reached.has(name));
+    return { name, schema: bare ? undefined : schema };
   };
 }
 
@@ -87,14 +112,24 @@ function toTable(
         constraints.find(({ kind, name }) => 'ux'.includes(kind) && name === index.name),
       ),
     ),
+    checks: constraints
+      .filter(({ kind, name }) => kind === 'c' && !name.endsWith(LIMIT_SUFFIX))
+      .map(({ name, expression, source, comment }) => ({
+        name,
+        expression: expression as string,
+        source,
+        ...readMark(comment),
+      })),
     foreignKeys: constraints.filter(({ kind }) => kind === 'f').map(toForeignKey),
   };
 }
 
 function toColumn(row: ColumnRow, constraints: readonly ConstraintRow[]): TableColumn {
   const sequence = /^nextval\('(.*)'::regclass\)$/s.exec(row.default ?? '')?.[1].replaceAll("''", "'");
-  const counts = sequence !== undefined && /^(?:smallint|integer|bigint)$/.test(row.type);
-  const plain = row.default !== null && !counts && !row.computed && !/^NULL(?:::|$)/.test(row.default);
+  const counts = sequence !== undefined && !row.nullable && /^(?:smallint|integer|bigint)$/.test(row.type);
+  const computed = row.generated !== '';
+  const { comment, mark } = readMarkedComment(row.comment);
+  const plain = row.default !== null && !counts && !computed && !/^NULL(?:::|$)/.test(row.default);
   const limit = constraints.find(
     ({ name, columns }) => name.endsWith(LIMIT_SUFFIX) && listOf(columns)[0] === row.name,
   );
@@ -105,8 +140,13 @@ function toColumn(row: ColumnRow, constraints: readonly ConstraintRow[]): TableC
     default: plain ? (row.default as string) : undefined,
     autoIncrement: row.identity || counts,
     sequence: counts ? sequence : undefined,
-    computed: row.computed,
-    comment: row.comment ?? undefined,
+    sequenceDefault: counts ? (row.default as string) : undefined,
+    computed: computed
+      ? { expression: row.default as string, stored: row.generated === 's', ...mark }
+      : undefined,
+    comment: computed ? comment : (row.comment ?? undefined),
+    inherited: row.inherited || undefined,
+    enumType: row.enum === null ? undefined : { name: row.enum, schema: row.enumSchema ?? undefined },
     limit: limit && toLimit(limit),
     values: row.members === null ? undefined : listOf(row.members),
     baseType: row.base ?? undefined,

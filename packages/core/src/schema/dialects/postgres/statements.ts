@@ -1,9 +1,11 @@
-import { markOf } from '../../model/marks';
+import { markedComment } from '../../model/marks';
 import { fitName, LIMIT_SUFFIX } from '../../model/names';
 import { changesType, fillsNulls } from '../../model/operation';
 import { splitType, words } from '../../ddl/syntax';
-import type { Table, TableColumn, TableIndex } from '../../model/table';
-import type { InPlaceStatements } from '../../ddl/write-in-place';
+import type { Table, TableColumn } from '../../model/table';
+import type { CounterKey, InPlaceStatements } from '../../ddl/write-in-place';
+import { addCheck, createIndex, dropConstraint, dropIndex } from './constraint-statements';
+import { enums } from './enum-statements';
 import { syntax } from './syntax';
 
 const NUMBER = /^(?:smallint|integer|bigint|numeric|double precision|real)\b/;
@@ -16,6 +18,9 @@ const limitName = ({ name, limit }: TableColumn): string =>
 const keyName = (table: Table): string => syntax.id(table.primaryKeyName ?? fitName(table.name, '_pkey'));
 const commentText = (comment: string | undefined): string => (comment ? syntax.text(comment) : 'null');
 
+const commentOf = ({ comment, computed }: TableColumn): string | undefined =>
+  markedComment(comment, computed);
+
 function limitOf(column: TableColumn): string {
   const { min, max, length } = column.limit ?? {};
   const name = syntax.id(column.name);
@@ -24,13 +29,16 @@ function limitOf(column: TableColumn): string {
 }
 
 function typeOf({ type, collation }: TableColumn): string {
-  return words(type, collation !== undefined && TEXT.test(type) && `collate ${collation}`);
+  if (collation === undefined) return type;
+  // One that the bare name does not reach comes quoted, with its schema.
+  return `${type} collate ${collation.startsWith('"') ? collation : syntax.id(collation)}`;
 }
 
 function define(column: TableColumn): string {
   return words(
     syntax.id(column.name),
     typeOf(column),
+    column.computed && syntax.generatedAs(column.computed),
     column.autoIncrement && !/serial$/i.test(column.type) && IDENTITY,
     !column.nullable && 'not null',
     column.default !== undefined && `default ${column.default}`,
@@ -39,7 +47,7 @@ function define(column: TableColumn): string {
 }
 
 function commentOn(table: Table, column: TableColumn): string {
-  return `comment on column ${syntax.table(table)}.${syntax.id(column.name)} is ${commentText(column.comment)}`;
+  return `comment on column ${syntax.table(table)}.${syntax.id(column.name)} is ${commentText(commentOf(column))}`;
 }
 
 /** Nothing where PostgreSQL converts by itself: a cast to a sized type would cut text instead of refusing it. */
@@ -53,7 +61,17 @@ function conversion(from: TableColumn, to: TableColumn): string | false {
   return `using ${name}::${from.type === 'boolean' && NUMBER.test(to.type) ? 'integer' : 'text'}::${to.type}`;
 }
 
+function addColumn(table: Table, column: TableColumn, key?: CounterKey): string[] {
+  return [
+    `${syntax.alter(table)} add column ${define(column)}`,
+    ...(commentOf(column) ? [commentOn(table, column)] : []),
+    ...(key?.kind === 'addPrimaryKey' ? statements.addPrimaryKey(table) : []),
+    ...(key?.kind === 'createIndex' ? createIndex(table, key.index) : []),
+  ];
+}
+
 function alterColumn(table: Table, from: TableColumn, to: TableColumn): string[] {
+  if (to.computed && !from.computed) return [syntax.dropColumn(table, from.name), ...addColumn(table, to)];
   const name = syntax.id(to.name);
   const column = `${syntax.alter(table)} alter column ${name}`;
   const retyped = from.type !== to.type;
@@ -62,10 +80,12 @@ function alterColumn(table: Table, from: TableColumn, to: TableColumn): string[]
   const stops = from.autoIncrement && !to.autoIncrement;
   const sequence = `pg_get_serial_sequence(${syntax.text(syntax.table(table))}, ${syntax.text(to.name)})`;
   return [
+    from.computed && !to.computed && `${column} drop expression`,
     stops && `${column} ${from.sequence ? 'drop default' : 'drop identity if exists'}`,
     changesType(from, to) && from.limit && `${syntax.alter(table)} drop constraint ${limitName(from)}`,
     from.default !== undefined && (retyped || to.default === undefined) && `${column} drop default`,
-    retyped && words(`${column} type ${typeOf(to)}`, conversion(from, to)),
+    (retyped || from.collation !== to.collation) &&
+      words(`${column} type ${typeOf(to)}`, conversion(from, to)),
     retyped && to.autoIncrement && to.sequence && `alter sequence ${to.sequence} as ${to.type}`,
     setsDefault && to.default !== undefined && `${column} set default ${to.default}`,
     fillsNulls(from, to) && `update ${syntax.table(table)} set ${name} = default where ${name} is null`,
@@ -76,31 +96,8 @@ function alterColumn(table: Table, from: TableColumn, to: TableColumn): string[]
         ? `${column} set default nextval(${syntax.text(to.sequence)})`
         : `${column} add ${IDENTITY}`),
     starts && `select setval(${sequence}, max(${name})) from ${syntax.table(table)} having max(${name}) > 0`,
-    from.comment !== to.comment && commentOn(table, to),
+    commentOf(from) !== commentOf(to) && commentOn(table, to),
   ].filter((statement) => typeof statement === 'string');
-}
-
-function createIndex(table: Table, index: TableIndex): string[] {
-  if (index.constraint)
-    return [`${syntax.alter(table)} add constraint ${syntax.id(index.name)} ${index.source}`];
-  const parts = index.columns.map((part) => {
-    if (index.fullText) return `to_tsvector('simple', ${syntax.indexPart(part)})`;
-    const mayBeNull = table.columns.some(({ name, nullable }) => name === part.column && nullable);
-    // Queries sort NULL as the smallest value, and an index serves only its own order.
-    const nulls = part.descending ? 'nulls last' : 'nulls first';
-    return words(syntax.indexPart(part), mayBeNull && index.using === undefined && nulls);
-  });
-  const create = words(
-    index.unique ? 'create unique index' : 'create index',
-    `${syntax.id(index.name)} on ${syntax.table(table)}`,
-    index.fullText && 'using gin',
-    index.using !== undefined && `using ${syntax.id(index.using)}`,
-    `(${parts.join(', ')})`,
-    index.include && `include ${syntax.ids(index.include)}`,
-    index.where !== undefined && `where ${index.where}`,
-  );
-  const mark = `comment on index ${syntax.table({ schema: table.schema, name: index.name })} is '${markOf(index)}'`;
-  return [index.source ?? create, ...(index.owned ? [mark] : [])];
 }
 
 export const statements: InPlaceStatements = {
@@ -111,14 +108,13 @@ export const statements: InPlaceStatements = {
       table.primaryKey.length > 0 && `primary key ${syntax.ids(table.primaryKey)}`,
     ]),
     ...(table.comment ? statements.alterTable(table, table) : []),
-    ...table.columns.filter(({ comment }) => comment).map((column) => commentOn(table, column)),
+    ...table.columns.filter(commentOf).map((column) => commentOn(table, column)),
     ...table.indexes.flatMap((index) => createIndex(table, index)),
+    ...(table.checks ?? []).flatMap((check) => addCheck(table, check)),
   ],
   alterTable: (table, { comment }) => [`comment on table ${syntax.table(table)} is ${commentText(comment)}`],
-  addColumn: (table, column) => [
-    words(`${syntax.alter(table)} add column ${define(column)}`, column.autoIncrement && 'primary key'),
-    ...(column.comment ? [commentOn(table, column)] : []),
-  ],
+  renameTable: (table, newName) => [`${syntax.alter(table)} rename to ${syntax.id(newName)}`],
+  addColumn,
   alterColumn,
   renameColumn: (table, from, to) => [
     syntax.renameColumn(table, from.name, to.name),
@@ -131,10 +127,9 @@ export const statements: InPlaceStatements = {
   ],
   dropPrimaryKey: (table) => [`${syntax.alter(table)} drop constraint ${keyName(table)}`],
   createIndex,
-  dropIndex: (table, { name, constraint }) => [
-    constraint
-      ? `${syntax.alter(table)} drop constraint ${syntax.id(name)}`
-      : `drop index ${syntax.table({ schema: table.schema, name })}`,
-  ],
-  dropForeignKey: (table, name) => [`${syntax.alter(table)} drop constraint ${syntax.id(name)}`],
+  dropIndex,
+  addForeignKey: (table, key) => [`${syntax.alter(table)} add ${syntax.foreignKey(key)}`],
+  dropForeignKey: (table, name) => [dropConstraint(table, name)],
+  addCheck,
+  enums,
 };

@@ -101,4 +101,18 @@ function readLiteral(sql: string): Scalar | undefined {
   return type === 'bytea' && typeof value === 'string' ? Buffer.from(value.slice(2), 'hex') : value;
 }
 
-export const types: ColumnTypes = { native, describe, normalize, defaultOf, readLiteral };
+function currentTime({ type, timezone = 'UTC' }: BuiltInSpec): string {
+  return type === 'unixTime'
+    ? 'floor(extract(epoch from current_timestamp))::bigint'
+    : `current_timestamp at time zone ${syntax.text(timezone)}`;
+}
+
+export const types: ColumnTypes = {
+  native,
+  describe,
+  normalize,
+  defaultOf,
+  readLiteral,
+  currentTime,
+  nativeEnum: (name) => syntax.table(name),
+};

@@ -1,12 +1,12 @@
 import { SchemaError } from '../../../errors';
 import { quote } from '../../../support/messages';
 import type { SchemaDialect } from '../schema-dialect';
-import { type Table, withoutStorageOptions } from '../../model/table';
+import { sameSet, type Table, withoutStorageOptions } from '../../model/table';
 import { comparisons } from './comparisons';
 import { introspect } from './introspect';
 import { locks } from './locks';
 import { migrations } from './migrations';
-import { rulesOf } from './rules';
+import { routinesOf } from './routines';
 import { syntax } from './syntax';
 import { types } from './types';
 import { writeSteps } from './write-steps';
@@ -28,8 +28,10 @@ export const sqliteSchema: SchemaDialect = {
   caseSensitiveColumns: false,
   foreignKeysBlockChanges: false,
   integerKeysCount: true,
+  countersNeedIndex: true,
+  partialIndexes: true,
   introspect,
-  rulesOf,
+  routinesOf,
   adapt(table) {
     checkNoSchema(table);
     return withoutStorageOptions({
@@ -38,7 +40,11 @@ export const sqliteSchema: SchemaDialect = {
       columns: table.columns.map((column) => ({
         ...column,
         comment: undefined,
-        ...(column.autoIncrement && { type: 'integer', limit: undefined }),
+        // Only the rowid counts. Any other such column gets its values from the INSERT.
+        ...(column.autoIncrement &&
+          (sameSet(table.primaryKey, [column.name])
+            ? { type: 'integer', limit: undefined }
+            : { autoIncrement: false })),
       })),
       indexes: table.indexes
         .filter(({ fullText }) => !fullText)

@@ -1,4 +1,5 @@
 import { groupBy } from '../../../support/objects';
+import type { Marked } from '../../model/marks';
 import { LIMIT_SUFFIX } from '../../model/names';
 import type { SchemaSession } from '../../session';
 import type {
@@ -10,47 +11,76 @@ import type {
   TableIndex,
 } from '../../model/table';
 import { syntax } from './syntax';
-import { clausesOf, declaresKey, parseTable, type TableSource } from './table-source';
-import { alike, itemsOf, markIn, textOf, tokenize, unbracketed } from './tokens';
+import { type Clause, clausesOf, declaresKey, parseTable, type TableSource } from './table-source';
+import { alike, itemsOf, markIn, textOf, tokenize, unbracketed, unquote } from './tokens';
 import { types } from './types';
 
 type Row<Text extends string, Count extends string = never> = Record<Text, string> & Record<Count, number>;
 type ObjectRow = Row<'type' | 'name' | 'tbl_name'> & { sql: string | null };
-type ColumnRow = Row<'name' | 'type', 'notnull' | 'pk' | 'hidden'> & { dflt_value: string | null };
-type IndexRow = Row<'name' | 'origin', 'unique' | 'partial' | 'desc'> & { col: string | null };
-type KeyRow = Row<'table' | 'from' | 'on_delete' | 'on_update', 'id'> & { to: string | null };
+type ColumnRow = Row<'tbl' | 'name' | 'type', 'notnull' | 'pk' | 'hidden'> & { dflt_value: string | null };
+type IndexRow = Row<'tbl' | 'name' | 'origin', 'unique' | 'partial' | 'desc'> & { col: string | null };
+type KeyRow = Row<'tbl' | 'table' | 'from' | 'on_delete' | 'on_update', 'id'> & { to: string | null };
 
 const OBJECTS = 'select type, name, tbl_name, sql from sqlite_master order by rowid';
 const TABLES =
   "select name, type from pragma_table_list where schema = 'main' and type <> 'shadow' and name not glob 'sqlite_*' order by name";
-const INDEXES = `select l.name, l.origin, l."unique", l.partial, x.name as col, x."desc"
-  from pragma_index_list(?) l, pragma_index_xinfo(l.name) x where x.key order by l.name, x.seqno`;
-const KEYS = 'select * from pragma_foreign_key_list(?) order by id desc, seq';
+const each = (pragmas: string): string =>
+  `from pragma_table_list t, ${pragmas} where t.schema = 'main' and t.name not glob 'sqlite_*'`;
+const COLUMNS = `select t.name as tbl, c.* ${each('pragma_table_xinfo(t.name) c')} and t.type = 'table' order by c.cid`;
+const INDEXES = `select t.name as tbl, l.name, l.origin, l."unique", l.partial, x.name as col, x."desc"
+  ${each('pragma_index_list(t.name) l, pragma_index_xinfo(l.name) x')} and t.type = 'table' and x.key order by l.name, x.seqno`;
+const KEYS = `select t.name as tbl, k.* ${each('pragma_foreign_key_list(t.name) k')} and t.type = 'table' order by k.id desc, k.seq`;
 
 export async function introspect(session: SchemaSession): Promise<Snapshot> {
-  const objects = await session.run<ObjectRow>(OBJECTS);
-  const tables: Table[] = [];
-  for (const { name, type } of objects.length > 0 ? await session.run<Row<'name' | 'type'>>(TABLES) : []) {
-    // A view over a table that is gone, or a virtual table without its module, has no columns to give.
-    const columns =
-      (await session.attempt<ColumnRow>(
-        `select * from pragma_table_xinfo(${syntax.text(name)}) where hidden <> 1`,
-      )) ?? [];
-    const own = objects.filter((object) => alike(object.tbl_name, name));
-    tables.push(type === 'table' ? await readTable(session, name, columns, own) : toView(name, columns));
-  }
-  const find = (name: string): Table | undefined => tables.find((table) => alike(table.name, name));
+  const objects = groupBy(await session.run<ObjectRow>(OBJECTS), (object) => object.tbl_name.toLowerCase());
+  const listed = objects.size > 0 ? await session.run<Row<'name' | 'type'>>(TABLES) : [];
+  const read = async <Part extends Row<'tbl'>>(sql: string): Promise<Map<string, Part[]>> =>
+    groupBy(listed.length > 0 ? await session.run<Part>(sql) : [], ({ tbl }) => tbl);
+  const columns = await read<ColumnRow>(COLUMNS);
+  const [indexes, keys] = [await read<IndexRow>(INDEXES), await read<KeyRow>(KEYS)];
+  const views = listed.filter(({ type }) => type !== 'table').map(({ name }) => name);
+  const viewColumns = groupBy(await columnsOfViews(session, views), ({ tbl }) => tbl);
+
+  const tables = listed.map(({ name, type }) =>
+    type === 'table'
+      ? toTable(
+          name,
+          columns.get(name) ?? [],
+          indexes.get(name) ?? [],
+          keys.get(name) ?? [],
+          objects.get(name.toLowerCase()) ?? [],
+        )
+      : toView(name, viewColumns.get(name) ?? []),
+  );
+  const byName = new Map(tables.map((table) => [table.name.toLowerCase(), table]));
+  const find = (name: string): Table | undefined => byName.get(name.toLowerCase());
   return {
     tables: tables.map((table) => ({
       ...table,
       foreignKeys: table.foreignKeys.map((key) => aimed(key, find(key.target.name))),
     })),
     schemas: [],
+    sharesNamesOf: ['indexes'],
     resolve({ schema, name }) {
       if (schema === undefined || schema === 'main') return { name: find(name)?.name ?? name };
       return { schema, name };
     },
   };
+}
+
+/** A view over a table that is gone, or a virtual table without its module, fails the statement and has no columns. */
+async function columnsOfViews(session: SchemaSession, names: readonly string[]): Promise<ColumnRow[]> {
+  if (names.length === 0) return [];
+  const rows = await session.attempt<ColumnRow>(
+    `select v.value as tbl, c.* from json_each(${syntax.text(JSON.stringify(names))}) v, pragma_table_xinfo(v.value) c
+    where c.hidden <> 1 order by c.cid`,
+  );
+  if (rows || names.length === 1) return rows ?? [];
+  const half = names.length >> 1;
+  return [
+    ...(await columnsOfViews(session, names.slice(0, half))),
+    ...(await columnsOfViews(session, names.slice(half))),
+  ];
 }
 
 function toView(name: string, columns: readonly ColumnRow[]): Table {
@@ -64,15 +94,15 @@ function toView(name: string, columns: readonly ColumnRow[]): Table {
   };
 }
 
-async function readTable(
-  session: SchemaSession,
+function toTable(
   name: string,
   columns: readonly ColumnRow[],
+  indexes: readonly IndexRow[],
+  keys: readonly KeyRow[],
   objects: readonly ObjectRow[],
-): Promise<Table> {
+): Table {
   const sql = objects.find(({ type }) => type === 'table')?.sql as string;
   const source = parseTable(sql);
-  const indexes = await session.run<IndexRow>(INDEXES, [name]);
   const key = columns.filter(({ pk }) => pk > 0).sort((a, b) => a.pk - b.pk);
   // A key without an index of its own is the rowid.
   const counts = key.length === 1 && !indexes.some(({ origin }) => origin === 'pk');
@@ -87,18 +117,20 @@ async function readTable(
         (index) => index.name,
       ).values(),
     ].map((parts) => toIndex(parts, objects)),
-    foreignKeys: [...groupBy(await session.run<KeyRow>(KEYS, [name]), ({ id }) => id).values()].map((parts) =>
-      toForeignKey(parts, source),
-    ),
+    foreignKeys: [...groupBy(keys, ({ id }) => id).values()].map((parts) => toForeignKey(parts, source)),
+    checks: clausesOf(source)
+      .filter((clause) => clause.kind === 'check' && !clause.name.endsWith(LIMIT_SUFFIX))
+      .map((clause) => ({ name: clause.name, ...expressionIn(clause), source: clause.text })),
     source: sql,
     triggers: objects.filter(({ type }) => type === 'trigger').map((trigger) => trigger.sql as string),
   };
 }
 
 function toColumn(row: ColumnRow, source?: TableSource, autoIncrement = false): TableColumn {
-  const limit = source?.columns
-    .find(({ name }) => name === row.name)
-    ?.clauses.find(({ name }) => name.endsWith(LIMIT_SUFFIX));
+  const clauses = source?.columns.find(({ name }) => name === row.name)?.clauses ?? [];
+  const limit = clauses.find(({ name }) => name.endsWith(LIMIT_SUFFIX));
+  const generated = clauses.find(({ kind }) => kind === 'generated');
+  const collation = tokenize(clauses.find(({ kind }) => kind === 'collate')?.text ?? '').at(-1)?.text;
   const fallback = row.dflt_value === null || alike(row.dflt_value, 'null') ? undefined : row.dflt_value;
   // A lone quoted name is text to SQLite, though only without brackets.
   const text =
@@ -110,9 +142,15 @@ function toColumn(row: ColumnRow, source?: TableSource, autoIncrement = false): 
     nullable: row.notnull === 0 && row.pk === 0,
     default: text === undefined || types.readLiteral(text) !== undefined ? text : `(${text})`,
     autoIncrement,
-    computed: row.hidden > 1,
+    computed: generated && { ...expressionIn(generated), stored: row.hidden === 3 },
+    collation: collation && unquote(collation),
     limit: limit && { name: limit.name },
   };
+}
+
+function expressionIn({ text }: Clause): Marked & { expression: string } {
+  const group = tokenize(text).find((token) => token.text.startsWith('('))?.text ?? '';
+  return { expression: unbracketed(group), ...markIn(group) };
 }
 
 function toIndex(parts: readonly IndexRow[], objects: readonly ObjectRow[]): TableIndex {

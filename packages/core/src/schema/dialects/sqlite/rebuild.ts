@@ -3,7 +3,15 @@ import { LIMIT_SUFFIX } from '../../model/names';
 import { changesType, type Operation, ofKind } from '../../model/operation';
 import { words } from '../../ddl/syntax';
 import { columnsOf, type Table, type TableColumn } from '../../model/table';
-import { convertedValue, COUNTING_KEY, limitOf, valueRulesOf } from './statements';
+import {
+  collationOf,
+  computationOf,
+  convertedValue,
+  COUNTING_KEY,
+  defineCheck,
+  limitOf,
+  valueRulesOf,
+} from './statements';
 import { syntax } from './syntax';
 import {
   type Clause,
@@ -13,7 +21,7 @@ import {
   parseTable,
   type TableSource,
 } from './table-source';
-import { alike } from './tokens';
+import { alike, withColumnNames } from './tokens';
 
 const SCRATCH = 'holloway_rebuild';
 const VALUE_RULES = ['not', 'null', 'default'];
@@ -37,12 +45,31 @@ export function defineSource({ name, type, clauses }: ColumnSource): string {
 /** Columns that are dropped lose only their keys here: DROP COLUMN then refuses if a trigger or a view needs them. */
 export function rebuild(existing: Table, operations: readonly Operation[], storedName: StoredName): Rebuild {
   const before = parseTable(existing.source as string);
+  const newNames = [
+    ...ofKind(operations, 'renameColumn').map(({ to }) => to),
+    ...ofKind(operations, 'addColumn').map(({ column }) => column),
+  ];
+  const inStoredNames = <Declared extends { expression: string }>(declared: Declared): Declared => ({
+    ...declared,
+    expression: withColumnNames(declared.expression, (word) => {
+      const name = newNames.find((column) => alike(column.name, word))?.name;
+      return name === undefined || storedName(existing, name) === name
+        ? undefined
+        : storedName(existing, name);
+    }),
+  });
   const stored = (column: TableColumn): TableColumn => ({
     ...column,
     name: storedName(existing, column.name),
+    computed: column.computed && inStoredNames(column.computed),
   });
   const altered = ofKind(operations, 'alterColumn').map(({ from, to }) => ({ from, to: stored(to) }));
   const added = ofKind(operations, 'addColumn').map(({ column }) => stored(column));
+  const ungenerated = ofKind(operations, 'dropColumn').filter(
+    ({ column, replaced }) => column.computed && !replaced,
+  );
+  const isStored = ({ name }: TableColumn): boolean =>
+    before.columns.some((column) => alike(column.name, name));
   const dropped = ofKind(operations, 'dropIndex').map(({ index }) => index);
   const rekeyed = ofKind(operations, 'addPrimaryKey', 'alterColumn').find(
     (operation) =>
@@ -51,6 +78,8 @@ export function rebuild(existing: Table, operations: readonly Operation[], store
 
   const stays = (clause: Clause): boolean => {
     if (clause.kind === 'primary') return !rekeyed;
+    if (clause.kind === 'check')
+      return !ofKind(operations, 'dropCheck').some(({ check }) => check.source === clause.text);
     if (clause.kind === 'unique') {
       return !dropped.some(
         (index) => index.constraint && alike(columnsOf(index).join(), clause.columns.join()),
@@ -65,9 +94,15 @@ export function rebuild(existing: Table, operations: readonly Operation[], store
     ...before.columns.map((column) => {
       const change = altered.find(({ to }) => alike(to.name, column.name));
       const kept = { ...column, clauses: column.clauses.filter(stays) };
+      const replacement = added.find(({ name }) => alike(name, column.name));
+      if (replacement) return alterSource(kept, undefined, replacement);
+      // DROP COLUMN can then be undone, as ADD COLUMN cannot add a stored one.
+      if (ungenerated.some((drop) => drop.column.name === column.name)) return { ...kept, clauses: [] };
       return change ? alterSource(kept, change.from, change.to) : kept;
     }),
-    ...added.map((column) => alterSource({ name: column.name, type: '', clauses: [] }, undefined, column)),
+    ...added
+      .filter((column) => !isStored(column))
+      .map((column) => alterSource({ name: column.name, type: '', clauses: [] }, undefined, column)),
   ].map((column) =>
     counting && alike(column.name, stored(counting).name)
       ? { ...column, clauses: [...clauseOf('primary', COUNTING_KEY), ...column.clauses] }
@@ -83,6 +118,9 @@ export function rebuild(existing: Table, operations: readonly Operation[], store
         !counting &&
         `primary key ${syntax.ids(storedNames(existing, rekeyed.primaryKey))}`,
     ),
+    ...ofKind(operations, 'addCheck').flatMap(({ check }) =>
+      clauseOf('check', defineCheck(inStoredNames(check))),
+    ),
     ...ofKind(operations, 'addForeignKey').flatMap(({ key }) =>
       clauseOf(
         'foreign',
@@ -96,7 +134,6 @@ export function rebuild(existing: Table, operations: readonly Operation[], store
   ];
 
   const after = { columns, constraints, options: before.options };
-  const copied = existing.columns.filter(({ computed }) => !computed).map(({ name }) => name);
   const filled = (name: string): string => {
     const change = altered.find(({ to }) => alike(to.name, name));
     return change ? convertedValue(change.from, change.to) : syntax.id(name);
@@ -112,28 +149,45 @@ export function rebuild(existing: Table, operations: readonly Operation[], store
     !rekeyed &&
     !/without/i.test(before.options) &&
     !columns.some(({ name }) => alike(name, '_rowid_'));
-  const names = movesRowid ? ['_rowid_', ...copied] : copied;
+  const copiedInto = (target: TableSource): string[] => [
+    ...(movesRowid ? ['_rowid_'] : []),
+    ...target.columns
+      .slice(0, before.columns.length)
+      .filter(({ clauses }) => clauses.every(({ kind }) => kind !== 'generated'))
+      .map(({ name }) => name),
+  ];
+  const [forwards, backwards] = [copiedInto(after), copiedInto(before)];
   const attached = [
     ...existing.indexes.filter((index) => !dropped.includes(index)).flatMap(({ source }) => source ?? []),
     ...(existing.triggers ?? []),
   ];
   return {
     source: after,
-    sql: [...replaceTable(existing, after, names, names.map(filled)), ...attached],
-    undo: [...replaceTable(existing, before, names, names.map(restored)), ...attached],
+    sql: [...replaceTable(existing, after, forwards, forwards.map(filled)), ...attached],
+    undo: [...replaceTable(existing, before, backwards, backwards.map(restored)), ...attached],
   };
 }
 
-/** Keeps the clauses that a mapper knows nothing of, such as COLLATE and hand-written checks. */
+/** Keeps the clauses that do not change, and those that a mapper knows nothing of, such as hand-written checks. */
 function alterSource(source: ColumnSource, from: TableColumn | undefined, to: TableColumn): ColumnSource {
   const retyped = !from || changesType(from, to);
-  const kept = source.clauses.filter(
-    ({ kind, name }) => !VALUE_RULES.includes(kind) && !(retyped && name.endsWith(LIMIT_SUFFIX)),
-  );
+  const recollated = !from || from.collation !== to.collation;
+  const regenerated = !from || !to.computed;
+  const isOutdated = ({ kind, name }: Clause): boolean =>
+    VALUE_RULES.includes(kind) ||
+    (retyped && name.endsWith(LIMIT_SUFFIX)) ||
+    (recollated && kind === 'collate') ||
+    (regenerated && kind === 'generated');
   return {
     name: source.name,
     type: retyped ? to.type : source.type,
-    clauses: [...clauseOf('not', valueRulesOf(to)), ...kept, ...clauseOf('check', retyped && limitOf(to))],
+    clauses: [
+      ...clauseOf('not', valueRulesOf(to)),
+      ...source.clauses.filter((clause) => !isOutdated(clause)),
+      ...clauseOf('collate', recollated && collationOf(to)),
+      ...clauseOf('generated', regenerated && computationOf(to)),
+      ...clauseOf('check', retyped && limitOf(to)),
+    ],
   };
 }
 

@@ -5,7 +5,14 @@ import { markOf } from '../../model/marks';
 import { LIMIT_SUFFIX } from '../../model/names';
 import { fillsNulls } from '../../model/operation';
 import { words } from '../../ddl/syntax';
-import { type ForeignKey, type Table, type TableColumn, type TableIndex } from '../../model/table';
+import {
+  type Computation,
+  type ForeignKey,
+  type Table,
+  type TableCheck,
+  type TableColumn,
+  type TableIndex,
+} from '../../model/table';
 import { syntax } from './syntax';
 import { types } from './types';
 
@@ -35,8 +42,26 @@ export function define(column: TableColumn): string {
     column.type,
     column.autoIncrement && COUNTING_KEY,
     valueRulesOf(column),
+    collationOf(column),
+    computationOf(column),
     limitOf(column),
   );
+}
+
+export function collationOf({ collation }: TableColumn): string | false {
+  return collation !== undefined && `collate ${syntax.id(collation)}`;
+}
+
+export function computationOf({ computed }: TableColumn): string | false {
+  return computed !== undefined && syntax.generatedAs({ ...computed, expression: marked(computed) });
+}
+
+export function defineCheck(check: TableCheck): string {
+  return `constraint ${syntax.id(check.name)} check (${marked(check)})`;
+}
+
+function marked(declared: Computation | TableCheck): string {
+  return `/* ${markOf(declared)} */ ${declared.expression}`;
 }
 
 /** SQLite would copy any value as it is, into a column whose field cannot read it. */
@@ -66,6 +91,7 @@ export function createTable(table: Table, foreignKeys: readonly ForeignKey[]): s
     syntax.createTable(table, [
       ...table.columns.map(define),
       listsKey && `primary key ${syntax.ids(table.primaryKey)}`,
+      ...(table.checks ?? []).map(defineCheck),
       ...foreignKeys.map((key) => syntax.foreignKey(key)),
     ]),
     ...table.indexes.map((index) => createIndex(table, index)),

@@ -2,7 +2,7 @@ import { itemsOf, textOf, type Token, tokenize, unquote } from './tokens';
 
 /** A constraint of a column or of the table, as it was written. */
 export interface Clause {
-  /** Its first keyword in lower case; `foreign` for a column's REFERENCES too. */
+  /** Its first keyword in lower case; `foreign` for a column's REFERENCES too, and `generated` for a bare AS. */
   readonly kind: string;
   readonly name: string;
   readonly text: string;
@@ -85,10 +85,12 @@ function split(tokens: readonly Token[], keywords: readonly string[]): Token[][]
 
 function toClause(sql: string, tokens: readonly Token[], column?: string): Clause {
   const named = wordOf(tokens[0]) === 'constraint';
-  const kind = wordOf(tokens[named ? 2 : 0]).replace('references', 'foreign');
+  const kind = wordOf(tokens[named ? 2 : 0])
+    .replace('references', 'foreign')
+    .replace(/^as$/, 'generated');
   const list = tokens.find(({ text }) => text.startsWith('('))?.text;
   const listed =
-    list === undefined || kind === 'check'
+    list === undefined || !['primary', 'unique', 'foreign'].includes(kind) || column !== undefined
       ? []
       : itemsOf(list).map((item) => unquote(tokenize(item)[0].text));
   const references = tokens.findIndex((token) => wordOf(token) === 'references');

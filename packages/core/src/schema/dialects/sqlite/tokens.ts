@@ -1,4 +1,5 @@
 import { ANY_MARK, type Marked, readMark } from '../../model/marks';
+import { syntax } from './syntax';
 
 /** A word, a quoted name, a literal, a sign, or a pair of brackets with all that is between them. */
 export interface Token {
@@ -73,4 +74,13 @@ export function unbracketed(sql: string): string {
   const tokens = tokenize(sql);
   const isGroup = tokens.length === 1 && tokens[0].text.startsWith('(');
   return isGroup ? unbracketed(tokens[0].text.slice(1, -1)) : textOf(sql, tokens);
+}
+
+/** The SQL with other names for its columns. A word before a bracket is a function, and stays. */
+export function withColumnNames(sql: string, nameOf: (column: string) => string | undefined): string {
+  const words = lexemes(sql);
+  return words.reduceRight((result, { text, start, end }, position) => {
+    const name = /^x?'/i.test(text) || words[position + 1]?.text === '(' ? undefined : nameOf(unquote(text));
+    return name === undefined ? result : result.slice(0, start) + syntax.id(name) + result.slice(end);
+  }, sql);
 }

@@ -98,6 +98,7 @@ export const types: ColumnTypes = {
   describe,
   serves,
   defaultOf,
+  currentTime: ({ type }) => (type === 'unixTime' ? "cast(strftime('%s', 'now') as integer)" : undefined),
   normalize: (type) =>
     type
       .toLowerCase()

@@ -1,6 +1,6 @@
 import { groupBy } from '../../../support/objects';
 import { fitName } from '../../model/names';
-import { type Operation, ofKind, type Step } from '../../model/operation';
+import { byTable, type Operation, ofKind, type Step } from '../../model/operation';
 import { seedStatements } from '../../ddl/seed-statements';
 import { findTable, type Snapshot } from '../../model/table';
 import { defineSource, rebuild, type StoredName } from './rebuild';
@@ -13,16 +13,30 @@ import { types } from './types';
 /** ALTER TABLE can only rename, drop, and add a column with a constant default. */
 function needsRebuild(operation: Operation): boolean {
   if (operation.kind === 'dropIndex') return operation.index.constraint === true;
+  if (operation.kind === 'dropColumn') return operation.replaced ?? operation.column.computed !== undefined;
   if (operation.kind === 'addColumn') {
-    const { default: value, autoIncrement } = operation.column;
+    const { default: value, autoIncrement, computed } = operation.column;
     return (
       autoIncrement ||
+      computed !== undefined ||
       (value !== undefined && (value.startsWith('(') || types.readLiteral(value) === undefined))
     );
   }
-  return ['alterColumn', 'addPrimaryKey', 'dropPrimaryKey', 'addForeignKey', 'dropForeignKey'].includes(
-    operation.kind,
-  );
+  return [
+    'alterColumn',
+    'addPrimaryKey',
+    'dropPrimaryKey',
+    'addForeignKey',
+    'dropForeignKey',
+    'addCheck',
+    'dropCheck',
+  ].includes(operation.kind);
+}
+
+/** Whether a rebuild of its table does all that the operation asks. */
+function isCarriedOut(operation: Operation): boolean {
+  if (operation.kind === 'dropColumn') return operation.replaced === true;
+  return operation.kind === 'addColumn' || needsRebuild(operation);
 }
 
 /** Rebuilds come before renames, so that SQLite itself carries a new name into triggers, views and children. */
@@ -30,9 +44,10 @@ export function writeSteps(operations: readonly Operation[], snapshot: Snapshot)
   const steps: Step[] = [];
   const add = (operation: Operation, sql: string[], undo: string[]): void =>
     void steps.push({ operation, sql, undo });
+  const operationsOf = byTable(operations);
   const renames = ofKind(operations, 'renameColumn');
   const storedName: StoredName = (table, column) => {
-    const own = renames.filter((operation) => operation.table.name === table.name);
+    const own = ofKind(operationsOf(table), 'renameColumn');
     const isTaken = own.some(({ from }) => alike(from.name, column));
     return (
       own.find(({ to }) => to.name === column)?.from.name ??
@@ -47,12 +62,13 @@ export function writeSteps(operations: readonly Operation[], snapshot: Snapshot)
       [createIndex(operation.table, operation.index)],
     );
   }
+  for (const operation of ofKind(operations, 'clearValues'))
+    add(operation, [syntax.clearValues(operation.table, operation.column.name, operation.kept)], []);
   const rebuilt = new Map<string, TableSource>();
   for (const [name, own] of groupBy(operations, ({ table }) => table.name)) {
     const existing = findTable(snapshot.tables, { name });
     if (!existing || !own.some(needsRebuild)) continue;
-    for (const operation of own)
-      if (needsRebuild(operation) || operation.kind === 'addColumn') add(operation, [], []);
+    for (const operation of own) if (isCarriedOut(operation)) add(operation, [], []);
     const { sql, undo, source } = rebuild(existing, own, storedName);
     add({ kind: 'rebuildTable', table: existing }, sql, undo);
     rebuilt.set(name, source);
@@ -61,8 +77,8 @@ export function writeSteps(operations: readonly Operation[], snapshot: Snapshot)
   for (const operation of renames) {
     const { table, from, to } = operation;
     const names = [[from.name, to.name]];
-    const heir = ofKind(operations, 'addColumn').find(
-      (added) => added.table === table && alike(added.column.name, from.name),
+    const heir = ofKind(operationsOf(table), 'addColumn').find((added) =>
+      alike(added.column.name, from.name),
     )?.column;
     if (heir && rebuilt.has(table.name)) names.push([storedName(table, heir.name), heir.name]);
     add(
@@ -79,7 +95,7 @@ export function writeSteps(operations: readonly Operation[], snapshot: Snapshot)
       [syntax.dropColumn(table, column.name)],
     );
   }
-  for (const operation of ofKind(operations, 'dropColumn')) {
+  for (const operation of ofKind(operations, 'dropColumn').filter(({ replaced }) => !replaced)) {
     const { table, column } = operation;
     const { columns } = rebuilt.get(table.name) ?? parseTable(table.source as string);
     const source = columns.find(({ name }) => name === column.name) as ColumnSource;
@@ -91,7 +107,7 @@ export function writeSteps(operations: readonly Operation[], snapshot: Snapshot)
   }
   for (const operation of ofKind(operations, 'createTable')) {
     const { table } = operation;
-    const keys = ofKind(operations, 'addForeignKey').filter((other) => other.table.name === table.name);
+    const keys = ofKind(operationsOf(table), 'addForeignKey');
     add(
       operation,
       createTable(
@@ -110,5 +126,12 @@ export function writeSteps(operations: readonly Operation[], snapshot: Snapshot)
   }
   for (const operation of ofKind(operations, 'seedSequence'))
     add(operation, seedStatements(syntax, operation), []);
+  for (const operation of ofKind(operations, 'renameTable')) {
+    const rename = (from: string, to: string): string[] => [
+      `${syntax.alter({ name: from })} rename to ${syntax.id(to)}`,
+    ];
+    const { table, newName } = operation;
+    add(operation, rename(table.name, newName), rename(newName, table.name));
+  }
   return steps;
 }
