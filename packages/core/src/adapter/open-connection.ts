@@ -72,13 +72,13 @@ function checkConnectionOptions(name: string, options: ConnectionOptions): void 
   if (!Array.isArray(sessionSql) || !sessionSql.every((sql) => typeof sql === 'string' && sql.trim() !== ''))
     throw new DefinitionError(`${subject}: \`sessionSql\` is a list of statements.`);
   if (typeof log !== 'boolean') checkLogOptions(`${subject}'s \`log\``, log);
-  const { pool, statementTimeoutMs, replicaRetryMs, preparedStatements, returning, driverOptions } = options;
+  const { pool, statementTimeoutMs, replicaRetryMs, preparedStatements, driverOptions } = options;
   if (driverOptions !== undefined && typeof driverOptions !== 'object')
     throw new DefinitionError(`${subject}: \`driverOptions\` is an object.`);
-  for (const [option, value] of Object.entries({ preparedStatements, returning })) {
-    if (value !== undefined && typeof value !== 'boolean')
-      throw new DefinitionError(`${subject}: \`${option}\` is true or false, but got ${describe(value)}.`);
-  }
+  if (preparedStatements !== undefined && typeof preparedStatements !== 'boolean')
+    throw new DefinitionError(
+      `${subject}: \`preparedStatements\` is true or false, but got ${describe(preparedStatements)}.`,
+    );
   for (const [option, value] of Object.entries({ ...pool, statementTimeoutMs, replicaRetryMs })) {
     if (value !== undefined && !(Number.isInteger(value) && value > 0 && value <= LONGEST_TIMEOUT_MS)) {
       throw new DefinitionError(

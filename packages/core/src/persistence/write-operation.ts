@@ -3,7 +3,7 @@ import type { Route } from '../adapter/connection';
 import type { TableKind } from '../adapter/dialects/dialect';
 import type { Statement, StatementResult } from '../adapter/session';
 import { runImplicitTransaction } from '../adapter/transactions/run-transaction';
-import type { Transaction } from '../adapter/transactions/transaction';
+import { Transaction } from '../adapter/transactions/transaction';
 import { currentIdentityMap, Journal } from '../entities/tracking/journal';
 import { ReadOnlyError } from '../errors';
 import type { PersistenceEvent } from '../model/events';
@@ -50,6 +50,23 @@ export class WriteOperation extends Journal {
     return runImplicitTransaction(this.model.connection, false, (transaction) =>
       work(new WriteOperation(this.model, this.withoutGlobalScopes, transaction, this.onRollback)),
     );
+  }
+
+  /** Runs statements in a savepoint, which is rolled back unless `work` resolves to `true`. */
+  async tentatively(work: (operation: WriteOperation) => Promise<boolean>): Promise<boolean> {
+    const { model, withoutGlobalScopes, onRollback } = this;
+    const savepoint = new Transaction(model.connection, this.route.transaction, { implicit: true });
+    try {
+      if (await work(new WriteOperation(model, withoutGlobalScopes, savepoint, onRollback))) {
+        await savepoint.commit();
+        return true;
+      }
+    } catch (error) {
+      await savepoint.rollback();
+      throw error;
+    }
+    await savepoint.rollback();
+    return false;
   }
 
   async fire(

@@ -31,21 +31,19 @@ const deposit = async (orm: Holloway, name: string, amount: number, meanwhile = 
   await meanwhile();
 };
 
-describe.each([true, false])('with returning: %s', (returning) => {
-  test('batches inserted on all three nodes at once get their own keys', async () => {
-    const orms = await connectToAll({ returning });
-    for (const orm of orms) expect(Number(await valueOf(orm, 'select @@auto_increment_increment'))).toBe(3);
+test('batches inserted on all three nodes at once get their own keys', async () => {
+  const orms = await connectToAll();
+  for (const orm of orms) expect(Number(await valueOf(orm, 'select @@auto_increment_increment'))).toBe(3);
 
-    const batches = times(12, (batch) => times(25, (row) => new Account(`${batch}/${row}`)));
-    await Promise.all(batches.map((batch, index) => orms[index % 3].getMapper(Account).store(batch)));
+  const batches = times(12, (batch) => times(25, (row) => new Account(`${batch}/${row}`)));
+  await Promise.all(batches.map((batch, index) => orms[index % 3].getMapper(Account).store(batch)));
 
-    const byName = (rows: { id: number; name: string }[]) =>
-      Object.fromEntries(rows.map(({ id, name }) => [name, id]));
-    for (const orm of orms) {
-      expect(byName(await rowsOf(orm, 'select id, name from accounts'))).toEqual(byName(batches.flat()));
-    }
-    expect(new Set(batches.flat().map(({ id }) => id % 3)).size).toBe(3);
-  });
+  const byName = (rows: { id: number; name: string }[]) =>
+    Object.fromEntries(rows.map(({ id, name }) => [name, id]));
+  for (const orm of orms) {
+    expect(byName(await rowsOf(orm, 'select id, name from accounts'))).toEqual(byName(batches.flat()));
+  }
+  expect(new Set(batches.flat().map(({ id }) => id % 3)).size).toBe(3);
 });
 
 test('a conflict with another node is a DeadlockError, and takes back the keys', async () => {

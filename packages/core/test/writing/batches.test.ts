@@ -135,26 +135,22 @@ describeEachDatabase('large batches', (database) => {
   });
 });
 
-// MariaDB takes MySQL's path here: no RETURNING, so keys are worked out from the first one and the session's step.
+// MySQL has no RETURNING, so there keys are worked out from the first one and the session's step.
 describeEachDatabase('generated keys', (database) => {
-  const asMysql = database.name === 'mysql';
-  const step = asMysql ? 3 : 1;
-  const db = useSuite(
-    database,
-    { cells: Cell, pages: Page, tokens: Token },
-    asMysql ? { returning: false, pool: { max: 1 } } : {},
-  );
-  if (asMysql) beforeAll(() => sql`set session auto_increment_increment = 3`.execute(db.orm.db));
+  const asMysql = database.product === 'mysql';
+  const step = database.name === 'mysql' ? 3 : 1;
+  const db = useSuite(database, { cells: Cell, pages: Page, tokens: Token }, { pool: { max: 1 } });
+  if (step > 1) beforeAll(() => sql`set session auto_increment_increment = 3`.execute(db.orm.db));
 
   it('reach each entity with its defaults, whatever their step', async () => {
-    const list = times(4, (index) => page(`p${index}`));
+    const list = times(8, (index) => page(`p${index}`));
     list[2].rank = 1;
     const sent = await db.sent(async () => {
       await db.pages.store(list[0]);
       await db.pages.store(list);
     });
     expect(sent.join().includes('returning')).toBe(!asMysql);
-    expect(list.map(({ id }) => id - list[0].id)).toEqual(times(4, (index) => index * step));
+    expect(list.map(({ id }) => id - list[0].id)).toEqual(times(8, (index) => index * step));
     expect(await db.pages.orderBy('id').get()).toEqual(list);
   });
 

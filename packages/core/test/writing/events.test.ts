@@ -43,7 +43,8 @@ describeEachDatabase('events', (database) => {
     db.on('creating', User, (user) => log.push(`creating ${user.name} ${user.id}`));
     db.on('created', User, (user) => log.push(`created ${user.name} ${user.id}`));
     const [a, b] = [new User('a'), new User('b')];
-    expect(await db.sent(() => db.users.store([a, b]))).toHaveLength(3);
+    // MySQL has no RETURNING: it inserts so short a list row by row, and then selects the defaults.
+    expect(await db.sent(() => db.users.store([a, b]))).toHaveLength(database.product === 'mysql' ? 5 : 3);
     expect(log).toEqual([
       'creating a undefined',
       'creating b undefined',

@@ -26,7 +26,7 @@ describeEachDatabase('graphs', (database) => {
       .get();
 
   it('are stored in dependency order, with one insert for each table', async () => {
-    const list = times(5, (index) => author(`u${index}`));
+    const list = times(6, (index) => author(`u${index}`));
     const sent = await db.sent(() => db.users.store(list, { with: EVERYTHING }));
     expect(sent.filter((text) => text.startsWith('insert'))).toHaveLength(6);
     expect(await reload()).toEqual(list);

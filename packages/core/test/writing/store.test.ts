@@ -63,9 +63,9 @@ describeEachDatabase('storing', (database) => {
   });
 
   describe('a new entity', () => {
-    it('gets its key and its defaults in one statement', async () => {
+    it('gets its key and its defaults in one statement, or in two without RETURNING', async () => {
       const ada = new User('Ada');
-      expect(await db.sent(() => db.users.store(ada))).toHaveLength(1);
+      expect(await db.sent(() => db.users.store(ada))).toHaveLength(database.product === 'mysql' ? 2 : 1);
       expect(ada).toMatchObject({ id: expect.any(Number), karma: 7, email: null, createdAt: START });
       expect(await db.users.find(ada.id)).toEqual(ada);
       expect(db.users.isDirty(ada)).toBe(false);

@@ -25,7 +25,8 @@ describeEachDatabase('transactions', (database) => {
     const sent = await db.sent(() =>
       expect(db.orm.transaction(() => add('a').then(() => 7))).resolves.toBe(7),
     );
-    expect(sent.map((text) => text.split(' ')[0])).toEqual(['begin', 'insert', 'commit']);
+    const readBack = database.product === 'mysql' ? ['select'] : [];
+    expect(sent.map((text) => text.split(' ')[0])).toEqual(['begin', 'insert', ...readBack, 'commit']);
     expect(await names()).toEqual(['a']);
   });
 

@@ -32,8 +32,8 @@ const stock = (shop: number, item: number, amount?: number) => make(new Stock(),
 const BY_EMAIL = { by: 'email' } as const;
 
 describeEachDatabase('upsert', (database) => {
-  describe.each(database.name === 'mysql' ? [true, false] : [true])('with returning: %s', (returning) => {
-    const db = useSuite(database, { members: Member, stocks: Stock }, returning ? {} : { returning });
+  describe('of entities', () => {
+    const db = useSuite(database, { members: Member, stocks: Stock });
 
     it('inserts and updates in one statement, and tracks each entity as its row', async () => {
       const old = await db.members.save(member('a@x', 'old', { plan: 'pro', handle: 'ada' }));
@@ -41,7 +41,7 @@ describeEachDatabase('upsert', (database) => {
       const list = [member('b@x', 'fresh'), member('a@x', 'new')];
       const sent = await db.sent(() => db.members.upsert(list, BY_EMAIL));
       expect(sent.map((text) => text.split(' ')[0]).join(' ')).toBe(
-        returning ? 'begin insert commit' : 'begin insert select commit',
+        database.product === 'mysql' ? 'begin insert select commit' : 'begin insert commit',
       );
       expect(list[0]).toMatchObject({ plan: 'free', createdAt: later, version: 1 });
       expect(list[1]).toEqual({ ...old, name: 'new', createdAt: START, updatedAt: later, version: 2 });

@@ -42,8 +42,6 @@ export interface ConnectionOptions {
   readonly statementTimeoutMs?: number;
   /** `false` keeps no prepared statement on the server. */
   readonly preparedStatements?: boolean;
-  /** @internal `false` does without INSERT … RETURNING on MariaDB, so that MySQL's way can be tested there. */
-  readonly returning?: boolean;
   /** Passed to pg's `Client`, mysql2's `createConnection` or better-sqlite3's `Database`. */
   readonly driverOptions?: Readonly<Record<string, unknown>>;
 }
@@ -58,7 +56,6 @@ export const CONNECTION_OPTIONS: readonly (keyof ConnectionOptions)[] = [
   'replicaRetryMs',
   'statementTimeoutMs',
   'preparedStatements',
-  'returning',
   'driverOptions',
 ];
 

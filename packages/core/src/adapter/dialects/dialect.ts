@@ -113,6 +113,16 @@ export interface ConflictUpdate {
 
 export type TableKind = 'table' | 'view' | 'virtual';
 
+/** For a server that does not promise consecutive keys: how to prove that the rows of one INSERT got them. */
+export interface KeyProof {
+  /** A shorter list takes fewer statements row by row. */
+  readonly fewestRows: number;
+  /** Runs before the INSERT, and gives 1 if that could be proved, and undone if it is not. */
+  before(table: TableName, column: string): Sql;
+  /** Gives the step between the keys if they are consecutive from `first`, and no row otherwise. */
+  after(table: TableName, column: string, first: bigint, count: number): Sql;
+}
+
 export interface WriteSyntax {
   readonly bulkInsert?: BulkInsert;
   readonly bulkUpdate: BulkUpdate;
@@ -125,7 +135,7 @@ export interface WriteSyntax {
   /** An UPDATE or a DELETE takes seconds to plan a long list of composite keys. `bulkUpdate` then deletes too, given no `assigned`. */
   readonly slowKeyLists?: boolean;
   /** Present where INSERT has no RETURNING, and keys must be worked out from the first one. */
-  readonly generatedKeys?: { readonly consecutive: boolean; readonly stepQuery: string };
+  readonly generatedKeys?: { readonly stepQuery: string; readonly proof?: KeyProof };
   /**
    * Present where RETURNING costs more than the insert itself. The query gives 1 if the rows of an INSERT are sure
    * to take consecutive values of the column, ending at `insertId`. It pays to ask from `fewestRows` on.

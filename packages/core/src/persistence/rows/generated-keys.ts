@@ -56,5 +56,9 @@ export async function takeGeneratedKeys(
       : undefined;
   const step = BigInt((asked?.rows[0][0] as string | undefined) ?? 1);
   const first = generatedKeys ? insertId : insertId - BigInt(batch.length - 1);
+  countKeys(batch, column, first, step);
+}
+
+export function countKeys(batch: readonly Row[], column: Column, first: bigint, step: bigint): void {
   batch.forEach((row, place) => (row[column.index] = column.rebind(first + step * BigInt(place))));
 }

@@ -9,6 +9,7 @@ import { batchRanges, bytesIn } from '../../support/batches';
 import { groupBy } from '../../support/objects';
 import { tableKindOf, type WriteOperation } from '../write-operation';
 import { checkReportsKeys, replaceableKeyOf, takeGeneratedKeys, takesKeysInRun } from './generated-keys';
+import { canProveKeys, insertWithProof } from './proven-keys';
 
 /**
  * Inserts rows, given by `Column.index`, in as few statements as the database allows. Each row's gaps are filled
@@ -62,18 +63,31 @@ async function insertGroup(
       ? []
       : [...new Set([...missing, ...(conflict?.by ?? model.primaryKey)])];
   const worksOutKeys = generated !== undefined && !conflict && returning.length === 0;
-  const singly = columns.length === 0 || (worksOutKeys && writes.generatedKeys?.consecutive === false);
+  const proof = writes.generatedKeys?.proof;
+  const singly =
+    columns.length === 0 ||
+    (worksOutKeys &&
+      proof !== undefined &&
+      (rows.length < proof.fewestRows || !(await canProveKeys(operation, model, generated, proof))));
   const most = singly ? 1 : Math.max(1, Math.floor(writes.valuesPerInsert / columns.length));
   const values = rows.map((row) => columns.map(({ index }) => row[index]));
 
-  for (const [start, end] of batchRanges(rows.length, most, statementBytes, (at) => bytesIn(values[at]))) {
+  async function insert(start: number, end: number): Promise<void> {
     const batch = rows.slice(start, end);
     const bound = insertStatement(model, { columns, rows: values.slice(start, end), returning, conflict });
+    if (worksOutKeys && proof && batch.length > 1) {
+      if (await insertWithProof(operation, model, generated, proof, batch, bound)) return;
+      for (let at = start; at < end; at++) await insert(at, at + 1);
+      return;
+    }
     const result = await operation.execute(model, bound);
     if (returning.length > 0)
       takeReturned(model, batch, returning, result.rows, conflict, bound.statement.sql);
     else if (worksOutKeys) await takeGeneratedKeys(operation, model, batch, generated, result);
   }
+
+  for (const [start, end] of batchRanges(rows.length, most, statementBytes, (at) => bytesIn(values[at])))
+    await insert(start, end);
   return reports ? [] : missing.filter((column) => conflict || column !== generated);
 }
 

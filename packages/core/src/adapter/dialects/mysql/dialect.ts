@@ -13,10 +13,10 @@ class ReturningAdapter extends MysqlAdapter {
   }
 }
 
-export function mysqlDialect(server: MysqlServer, allowReturning: boolean): Dialect {
+export function mysqlDialect(server: MysqlServer): Dialect {
   const mariadb = /mariadb/i.test(server.version);
   // MariaDB has had INSERT … RETURNING since 10.5.
-  const returning = allowReturning && mariadb && !/^10\.[0-4]\./.test(server.version);
+  const returning = mariadb && !/^10\.[0-4]\./.test(server.version);
   const lists = mysqlLists(mariadb);
   return {
     name: 'mysql',

@@ -85,7 +85,7 @@ export const mysqlEndpoint: EndpointFactory = (address, options, timeoutMs) => {
     singleSession: false,
     open,
     isConnectionLimit,
-    describe: (session) => mysqlDialect((session as MysqlSession).server, options.returning !== false),
+    describe: (session) => mysqlDialect((session as MysqlSession).server),
     classify: classifyMysqlError,
   };
 };

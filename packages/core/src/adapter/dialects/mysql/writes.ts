@@ -2,6 +2,7 @@ import { sql } from 'kysely';
 import type { BulkUpdate, ConflictUpdate, Sql, WriteSyntax } from '../dialect';
 import { allOf, assignmentList, tableSql } from '../sql-fragments';
 import { UPSERT_GUARD } from './errors';
+import { keyProof } from './key-proof';
 import { bindRowTable, rowTable } from './lists';
 import type { MysqlServer } from './session';
 
@@ -55,7 +56,7 @@ function bulkUpdate(mariadb: boolean): BulkUpdate {
 }
 
 export function mysqlWrites(mariadb: boolean, returning: boolean, server: MysqlServer): WriteSyntax {
-  const consecutive = server.autoIncrementLockMode !== INTERLEAVED_KEYS;
+  const proof = server.autoIncrementLockMode === INTERLEAVED_KEYS ? keyProof : undefined;
   return {
     bulkInsert: {
       supports: () => true,
@@ -68,7 +69,7 @@ export function mysqlWrites(mariadb: boolean, returning: boolean, server: MysqlS
     readsOwnTable: mariadb,
     slowKeyLists: true,
     conflictsOnAnyKey: true,
-    generatedKeys: returning ? undefined : { consecutive, stepQuery: 'select @@auto_increment_increment' },
+    generatedKeys: returning ? undefined : { stepQuery: 'select @@auto_increment_increment', proof },
     proposed,
     onConflict,
   };
