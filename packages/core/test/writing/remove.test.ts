@@ -100,6 +100,14 @@ describeEachDatabase('removing', (database) => {
       expect(db.posts.getChanges(post)).toEqual({ title: 'edited' });
     });
 
+    it('trashes a row that was restored since it was read as trashed', async () => {
+      const role = await db.roles.save(new Role('back'));
+      await db.roles.remove(role);
+      await db.roles.whereKey(role.id).restore();
+      await db.roles.remove(role);
+      expect(await db.roles.find(role.id)).toBeNull();
+    });
+
     it('keeps the first date when removed again', async () => {
       const post = await db.posts.save(new Post('p'));
       await db.posts.remove(post);
