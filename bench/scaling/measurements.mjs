@@ -50,12 +50,24 @@ function shapes() {
   );
 }
 
+function undo() {
+  return table(
+    ['Calls of add in one transaction', 'Live heap, MB', 'Bytes per call'],
+    probe('undoLog', 8000, '--max-old-space-size=128').map(([count, bytes]) => [
+      count.toLocaleString('en'),
+      megabytes(bytes),
+      Math.round(bytes / count),
+    ]),
+  );
+}
+
 export const SCALING = {
   growth,
   memory,
   streaming,
   json: jsonReads,
   shapes,
+  undo,
   startup: startUp,
   types: typeCheck,
 };

@@ -66,6 +66,24 @@ const PROBES = {
     return { count, peak, seconds: (performance.now() - startedAt) / 1000 };
   },
 
+  /** What a transaction keeps in order to undo a loop of `add` on a loaded list. */
+  async undoLog(total) {
+    const orm = await Holloway.connect({ url: 'sqlite::memory:', mappers: [Artist, Album] });
+    await orm.schema.sync();
+    const artists = orm.getMapper(Artist);
+    const artist = await artists.load(await artists.save(new Artist()), 'albums');
+    return orm.transaction(async () => {
+      const before = liveHeap();
+      const heaps = [];
+      for (let count = 1; count <= total; count++) {
+        await artists.relation(artist, 'albums').add(Object.assign(new Album(), { title: 'Title' }));
+        if (count === total / 4 || count === total) heaps.push([count, liveHeap() - before]);
+      }
+      assert.equal(artist.albums.length, total);
+      return heaps;
+    });
+  },
+
   /** A new limit makes new SQL; every tenth query also has a new alias, and so a new hydrator. */
   async everNewShapes(total) {
     const orm = await Holloway.connect({ url: 'sqlite::memory:', mappers: [Artist, Album] });
