@@ -1,12 +1,14 @@
-import { TransactionError } from '../errors';
+import { QueryError, TransactionError } from '../errors';
 import { quote } from '../support/messages';
 import type { MaybePromise } from '../support/objects';
 import type { Database } from '../support/untyped';
 import { currentContext, currentTransaction, transactionsOf } from './ambient';
 import type { PoolOptions } from './config/connection-options';
 import type { Dialect } from './dialects/dialect';
+import type { Failure } from './failure';
 import type { Replicas } from './pool/replicas';
 import type { Server } from './pool/server';
+import { ServerChoice } from './pool/server-choice';
 import type { Statement, StatementResult } from './session';
 import { runImplicitTransaction } from './transactions/run-transaction';
 import type { Transaction } from './transactions/transaction';
@@ -17,7 +19,7 @@ export interface Route {
   readonly timeoutMs?: number;
   /** The ORM's own transaction around a write, which need not be ambient. */
   readonly transaction?: Transaction;
-  servers?: Map<Connection, Server>;
+  servers?: Map<Connection, ServerChoice>;
 }
 
 function openedByUser({ implicit, parent }: Transaction): boolean {
@@ -52,7 +54,7 @@ export class Connection {
   }
 
   execute(statement: Statement, parameters: readonly unknown[], route: Route): MaybePromise<StatementResult> {
-    const transaction = route.transaction?.connection === this ? route.transaction : currentTransaction(this);
+    const transaction = this.#transactionOf(route);
     if (statement.writes) this.noteWrite();
     if (transaction?.implicit && transaction !== route.transaction && this.#needsSavepoint(statement, route))
       return runImplicitTransaction(this, false, async (own) =>
@@ -64,16 +66,27 @@ export class Connection {
     }
 
     const { replicas, primary } = this;
-    const pinned = route.servers?.get(this);
-    if (pinned) return pinned.execute(statement, parameters, route.timeoutMs);
-    if (!replicas || route.primary || statement.writes || currentContext(this.owner)?.written.has(this)) {
+    if (!replicas || statement.writes || this.#readsPrimary(route))
       return primary.execute(statement, parameters, route.timeoutMs);
-    }
-    return replicas.read(primary, async (server) => {
-      const result = await server.execute(statement, parameters, route.timeoutMs);
-      (route.servers ??= new Map()).set(this, server);
-      return result;
-    });
+    const servers = (route.servers ??= new Map<Connection, ServerChoice>());
+    let choice = servers.get(this);
+    if (!choice) servers.set(this, (choice = new ServerChoice(primary, replicas)));
+    return choice.read((server) => server.execute(statement, parameters, route.timeoutMs));
+  }
+
+  /** Whether two reads on this route could run at once. A transaction has one session, and so has SQLite. */
+  overlapsReads(route: Route): boolean {
+    return !this.primary.endpoint.singleSession && !this.#transactionOf(route);
+  }
+
+  /** Where a read outside a transaction would go; `undefined` if a replica has yet to be chosen. */
+  serverOf(route: Route): Server | undefined {
+    return !this.replicas || this.#readsPrimary(route) ? this.primary : route.servers?.get(this)?.server;
+  }
+
+  /** What the database meant by refusing a statement, where that makes no error class of its own. */
+  failureKindOf(error: unknown): Failure['kind'] | undefined {
+    return error instanceof QueryError ? this.primary.endpoint.classify(error.cause).kind : undefined;
   }
 
   /**
@@ -97,5 +110,14 @@ export class Connection {
 
   async close(): Promise<void> {
     await Promise.all([this.primary, ...(this.replicas?.servers ?? [])].map((server) => server.pool.close()));
+  }
+
+  #transactionOf({ transaction }: Route): Transaction | undefined {
+    return transaction?.connection === this ? transaction : currentTransaction(this);
+  }
+
+  /** A call that has begun on a replica stays there, even if its context writes meanwhile. */
+  #readsPrimary({ primary, servers }: Route): boolean {
+    return primary || (!servers?.has(this) && currentContext(this.owner)?.written.has(this) === true);
   }
 }

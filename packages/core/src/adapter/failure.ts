@@ -43,7 +43,8 @@ const KNOWN = {
 
 /** A driver's error, in terms that every database shares. */
 export interface Failure {
-  readonly kind: keyof typeof KNOWN | 'connection' | 'readOnly' | 'tooLarge' | 'missing' | 'other';
+  readonly kind:
+    keyof typeof KNOWN | 'connection' | 'readOnly' | 'tooLarge' | 'missing' | 'incomparable' | 'other';
   /** The database's own words, with any quoted value removed. */
   readonly message: string;
   readonly table?: string;

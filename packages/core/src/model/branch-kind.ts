@@ -8,7 +8,7 @@ import type { RelationCall } from '../persistence/graph/relation-writes';
 import type { WriteOperation } from '../persistence/write-operation';
 import type { RelationWrites } from '../query/api/relation-query';
 import type { Plan } from '../query/plan/plan';
-import type { Found, LoadRequest } from '../relations/load-node';
+import type { Fetched, Found, LoadRequest } from '../relations/load-node';
 import type { Column } from './column';
 import type { Model } from './model';
 import type { Branch, FixedValue, Link } from './relation';
@@ -20,8 +20,8 @@ import type { Branch, FixedValue, Link } from './relation';
 export interface BranchKind<Own extends Branch = Branch> {
   /** The owner's columns that a load reads. */
   ownerColumns(branch: Own): readonly Column[];
-  /** Loads the branch for all of its parents at once. */
-  load(branch: Own, request: LoadRequest): Promise<Found>;
+  /** Fetches the branch for all of its parents at once. */
+  load(branch: Own, request: LoadRequest): Fetched<Found>;
   /** Is shown each parent that no branch of the relation applies to, and throws if its row is at fault. */
   checkUnmatched?(branch: Own, row: Row, positions: readonly number[]): void;
 }

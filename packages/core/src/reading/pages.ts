@@ -5,6 +5,9 @@ import { toCount } from '../query/plan/limits';
 import { isCut, type Plan, requiring, type ResolvedPlan, revise, withTieBreakers } from '../query/plan/plan';
 import { resolvePlan } from '../query/scopes/resolve-plan';
 import { fetchRows } from '../relations/fetch-rows';
+import type { LoadContext } from '../relations/load-node';
+import { inTurn, sideBySide } from '../relations/siblings';
+import { announceLoaded, fetchBelow } from '../relations/tree';
 import { decodeCursor, encodeCursor } from './cursor';
 import { after, positionOf, sortKeysOf } from './keyset';
 import { finishLoad, rootNode, startLoad } from './read';
@@ -39,14 +42,32 @@ export async function paginate(plan: Plan, size: unknown, number: unknown): Prom
   const page = pageNumber(perPage, number);
   const context = startLoad(resolved);
   const offset = (page - 1) * perPage;
-  const total = (await summarizeResolved(
-    revise(resolved, { lock: undefined }),
-    'count',
-    undefined,
-    context.route,
-  )) as number;
   const node = rootNode(pageOf(resolved, perPage, offset));
-  const data = offset < total ? await finishLoad(node, await fetchRows(node, context.route), context) : [];
+  const { connection } = resolved.model;
+  const { route } = context;
+  let total = Infinity;
+  let assemble = (): object[] => [];
+
+  const fetchTotal = (shared: LoadContext): unknown =>
+    inTurn(shared, connection, route, async () => {
+      const unlocked = revise(resolved, { lock: undefined });
+      total = (await summarizeResolved(unlocked, 'count', undefined, route)) as number;
+    });
+  const fetchPage = async (shared: LoadContext): Promise<void> => {
+    // If the page has had to wait for the count, that may show it to be empty.
+    const rows = await inTurn(shared, connection, route, () =>
+      offset < total ? fetchRows(node, route) : [],
+    );
+    assemble = await fetchBelow(node, rows, shared);
+  };
+  await sideBySide(
+    context,
+    [fetchTotal, fetchPage],
+    () => connection,
+    (fetch, shared) => fetch(shared),
+  );
+  const data = offset < total ? assemble() : [];
+  await announceLoaded(context);
   return { data, total, page, perPage, lastPage: Math.max(1, Math.ceil(total / perPage)) };
 }
 

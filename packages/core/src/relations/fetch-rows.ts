@@ -4,7 +4,7 @@ import type { Layout } from '../entities/hydration/layout';
 import { inList } from '../query/filters/condition';
 import { requiring, type Operand } from '../query/plan/plan';
 import { type Selection, selectStatement } from '../sql/select-sql';
-import { batchRanges, bytesOf } from '../support/batches';
+import { andThen, mapInSeries } from '../support/maybe-promise';
 import type { MaybePromise } from '../support/objects';
 import type { KeySet } from './key-set';
 
@@ -26,12 +26,12 @@ export function isCollated(operands: readonly Operand[]): boolean {
 }
 
 /** The rows whose `operands` equal one of the keys. It takes one statement, unless the list is too large for one. */
-export async function fetchByKeys(
+export function fetchByKeys(
   selection: Selection,
   operands: readonly Operand[],
   keySet: KeySet,
   route: Route,
-): Promise<Matches> {
+): MaybePromise<Matches> {
   const { plan, layout, outputs = [] } = selection;
   const { model } = plan;
   const { dialect } = model.connection;
@@ -41,12 +41,8 @@ export async function fetchByKeys(
   const places = operands.map((operand) =>
     extra.includes(operand) ? width + extra.indexOf(operand) : placeIn(layout, operand),
   );
-  const { lists, size } = keySet;
-  const bytesAt = (index: number): number => lists.reduce((bytes, list) => bytes + bytesOf(list[index]), 0);
 
-  let matches: Matches = { rows: [], keys: [] };
-  for (const [start, end] of batchRanges(size, Infinity, dialect.statementBytes, bytesAt)) {
-    const part = end - start === size ? lists : lists.map((list) => list.slice(start, end));
+  const parts = mapInSeries(keySet.batches(dialect.statementBytes), ({ start, lists: part }) => {
     const pending = fetchRows(
       collated
         ? {
@@ -64,12 +60,17 @@ export async function fetchByKeys(
           },
       route,
     );
-    const rows = pending instanceof Promise ? await pending : pending;
-    const keys = collated ? rows.map((row) => start + Number(row[width])) : keySet.positionsOf(rows, places);
-    matches =
-      start === 0 ? { rows, keys } : { rows: matches.rows.concat(rows), keys: matches.keys.concat(keys) };
-  }
-  return matches;
+    return andThen(pending, (rows) => ({
+      rows,
+      keys: collated ? rows.map((row) => start + Number(row[width])) : keySet.positionsOf(rows, places),
+    }));
+  });
+  return andThen(parts, joinMatches);
+}
+
+function joinMatches(parts: readonly Matches[]): Matches {
+  if (parts.length === 1) return parts[0];
+  return { rows: parts.flatMap(({ rows }) => rows), keys: parts.flatMap(({ keys }) => keys) };
 }
 
 function placeIn(layout: Layout | undefined, { source, column }: Operand): number {

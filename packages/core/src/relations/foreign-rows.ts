@@ -8,7 +8,7 @@ import { type Plan, revise } from '../query/plan/plan';
 import { wholeTable } from '../query/scopes/resolve-plan';
 import { describe, quote } from '../support/messages';
 import type { Properties } from '../support/objects';
-import { type Build, loadNode } from './load-node';
+import { loadNode, type LoadNode } from './load-node';
 
 /** Reads rows that hand-written SQL gave as objects, by column name. Those that no row has are left unselected. */
 function fromForeignRows(
@@ -48,12 +48,12 @@ function fromForeignRows(
 }
 
 /** Entities from such rows. No scope applies to them, as their SQL is not ours. */
-export function buildForeign(
+export function buildForeign<Result>(
   plan: Plan,
   given: unknown,
   trail: readonly Relation[],
-  build: Build,
-): ReturnType<Build> {
+  build: (node: LoadNode, rows: readonly Row[]) => Result,
+): Result {
   const { model, loads, without, unscoped, selected } = plan;
   const { columns, toRows } = fromForeignRows(model, given);
   const whole = columns.length === model.selectable.length;

@@ -4,6 +4,7 @@ import { type MatchKey, type Raw, type Scalar, ValueProblem } from '../fields/co
 import { baseTypeOf } from '../fields/field-type';
 import type { Column } from '../model/column';
 import { isTextual } from '../query/plan/operands';
+import { batchRanges, bytesIn } from '../support/batches';
 
 /** Turns one column's raw value into another's parameter; `undefined` if that column cannot hold it. */
 export type KeyConversion = (raw: Raw) => Scalar | undefined;
@@ -60,6 +61,24 @@ export class KeySet {
       );
       return parts.includes(undefined) ? -1 : this.add(parts as Scalar[]);
     });
+  }
+
+  /** The position of a key of one column, or -1. */
+  positionOf(raw: Raw): number {
+    return this.#positions.get(this.columns[0].key(raw)) ?? -1;
+  }
+
+  /** The keys in as few parts as statements of `maxBytes` can carry, each with the position of its first key. */
+  batches(maxBytes: number): { start: number; lists: Scalar[][] }[] {
+    const { lists, size } = this;
+    let bytes = 0;
+    for (const list of lists) bytes += bytesIn(list);
+    if (bytes <= maxBytes) return size > 0 ? [{ start: 0, lists }] : [];
+    const bytesAt = (index: number): number => bytesIn(lists.map((list) => list[index]));
+    return batchRanges(size, Infinity, maxBytes, bytesAt).map(([start, end]) => ({
+      start,
+      lists: lists.map((list) => list.slice(start, end)),
+    }));
   }
 
   /** The position of the key that each row holds at `places`, or -1. */

@@ -8,6 +8,8 @@ import { ownerColumnsOf, type Relation } from '../model/relation';
 import { withEagerLoads } from '../query/loads/eager-loads';
 import { checkDepth } from '../query/plan/limits';
 import type { Plan, ResolvedPlan } from '../query/plan/plan';
+import type { MaybePromise } from '../support/objects';
+import type { Overlap } from './overlap';
 
 /** What the statements and entities of one Tree share. */
 export interface LoadContext {
@@ -15,6 +17,8 @@ export interface LoadContext {
   readonly identityMap: IdentityMap | undefined;
   /** The entities that have `loaded` listeners, to be told once the Tree is whole. */
   readonly loaded: [Model, object[]][];
+  /** Present from where the Tree branches, if its statements can run side by side. */
+  readonly overlap?: Overlap;
 }
 
 /** One entity at one place in a Tree. */
@@ -39,8 +43,14 @@ export interface Found {
   readonly keys: readonly number[];
 }
 
-/** Turns a node's rows into entities, loading what hangs from them first. */
-export type Build = (node: LoadNode, rows: readonly Row[]) => Promise<object[]> | object[];
+/**
+ * Rows that have all arrived, as the function that makes entities of them. Statements answer in any order, and
+ * these functions are then called in the Tree's own.
+ */
+export type Fetched<Result> = MaybePromise<() => Result>;
+
+/** Fetches what hangs from a node's rows. */
+export type FetchBelow = (node: LoadNode, rows: readonly Row[]) => Fetched<object[]>;
 
 /** What a kind of relation is given in order to load one branch. */
 export interface LoadRequest {
@@ -50,7 +60,7 @@ export interface LoadRequest {
   /** The relations that lead to the branch's rows, its own included. */
   readonly trail: readonly Relation[];
   readonly context: LoadContext;
-  readonly build: Build;
+  readonly fetchBelow: FetchBelow;
 }
 
 export function loadNode(

@@ -12,7 +12,10 @@ export function routeOf(plan: ResolvedPlan, above?: Route): Route {
   if (lock) warnOfIdleLock(plan.model);
   if (plan.primary || lock) return { primary: true, timeoutMs, transaction: above?.transaction };
   if (!above) return { primary: false, timeoutMs };
-  return timeoutMs === above.timeoutMs ? above : { ...above, timeoutMs };
+  if (timeoutMs === above.timeoutMs) return above;
+  // The two routes share their choice of servers, which may not have been made yet.
+  above.servers ??= new Map();
+  return { ...above, timeoutMs };
 }
 
 function warnOfIdleLock({ connection, name }: Model): void {

@@ -5,12 +5,22 @@ import type { LoadedRelation } from '../entities/hydration/hydrator';
 import { hydrateKnown } from '../entities/tracking/identity-map';
 import { familyHears, notify } from '../model/notify';
 import { appliesTo, type Branch, kindOf, type Relation } from '../model/relation';
-import type { Load } from '../query/plan/plan';
+import type { Load, Subquery } from '../query/plan/plan';
+import { andThen } from '../support/maybe-promise';
 import type { MaybePromise } from '../support/objects';
-import type { Build, LoadContext, LoadNode, Parents } from './load-node';
+import type { Fetched, Found, LoadContext, LoadNode, Parents } from './load-node';
+import { sideBySide } from './siblings';
 
 const LOADED = ['loaded'] as const;
 const NONE: readonly never[] = Object.freeze([]);
+
+/** One branch of a relation, with the parents that it applies to. */
+interface BranchLoad extends Subquery {
+  /** The position of its relation among the parents' loads. */
+  readonly loadIndex: number;
+  /** The positions of those parents, unless it applies to all. */
+  readonly places: readonly number[] | undefined;
+}
 
 /** Children are built before their parents, so that an immutable entity can be made whole. */
 export function buildEntities(
@@ -18,12 +28,20 @@ export function buildEntities(
   rows: readonly Row[],
   context: LoadContext,
 ): MaybePromise<object[]> {
-  const { plan, layout, trail } = node;
   if (rows.length === 0) return [];
-  if (plan.loads.length === 0) return hydrate(node, rows, NONE, context);
+  if (node.plan.loads.length === 0) return hydrate(node, rows, NONE, context);
+  return andThen(fetchBelow(node, rows, context), (assemble) => assemble());
+}
+
+/** Fetches every relation under a node's rows, at any depth. */
+export function fetchBelow(node: LoadNode, rows: readonly Row[], context: LoadContext): Fetched<object[]> {
+  const { plan, layout, trail } = node;
+  if (rows.length === 0) return () => [];
+  if (plan.loads.length === 0) return () => hydrate(node, rows, NONE, context);
   const parents = { model: plan.model, rows, positions: layout.positions };
-  return loadRelations(plan.loads, parents, trail, context).then((relations) =>
-    hydrate(node, rows, relations, context),
+  return andThen(
+    fetchRelations(plan.loads, parents, trail, context),
+    (assemble) => () => hydrate(node, rows, assemble(), context),
   );
 }
 
@@ -50,37 +68,70 @@ function hydrate(
   return entities;
 }
 
-export async function loadRelations(
+export function loadRelations(
   loads: readonly Load[],
   parents: Parents,
   trail: readonly Relation[],
   context: LoadContext,
-): Promise<LoadedRelation[]> {
-  const build: Build = (node, rows) => buildEntities(node, rows, context);
-  const results: LoadedRelation[] = [];
-  for (const { relation, subqueries } of loads) {
-    const { rows } = parents;
-    const values = new Array<unknown>(rows.length).fill(relation.partial ? undefined : null);
-    const originals = new Array<unknown>(rows.length).fill(relation.partial ? undefined : null);
-    if (relation.branches.some(({ kind }) => kind.checkUnmatched)) checkUnmatched(relation, parents);
+): MaybePromise<LoadedRelation[]> {
+  return andThen(fetchRelations(loads, parents, trail, context), (assemble) => assemble());
+}
 
+function fetchRelations(
+  loads: readonly Load[],
+  parents: Parents,
+  trail: readonly Relation[],
+  outer: LoadContext,
+): Fetched<LoadedRelation[]> {
+  const { model, rows, positions } = parents;
+  const branches = branchesFor(loads, parents);
+  const fetched = sideBySide(
+    outer,
+    branches,
+    ({ branch }) => (branch.target ?? model).connection,
+    ({ branch, plan, loadIndex, places }, context) =>
+      kindOf(branch).load(branch, {
+        plan,
+        parents: places ? { model, rows: places.map((place) => rows[place]), positions } : parents,
+        trail: [...trail, loads[loadIndex].relation],
+        context,
+        fetchBelow: (node, own) => fetchBelow(node, own, context),
+      }),
+  );
+  return andThen(fetched, (assemblers) => () => {
+    const results = loads.map(({ relation }) => {
+      const values = new Array<unknown>(rows.length).fill(relation.partial ? undefined : null);
+      return { values, originals: values.slice() };
+    });
+    branches.forEach((load, index) => distribute(load, assemblers[index](), results[load.loadIndex]));
+    return results;
+  });
+}
+
+function branchesFor(loads: readonly Load[], parents: Parents): BranchLoad[] {
+  const branches: BranchLoad[] = [];
+  loads.forEach(({ relation, subqueries }, loadIndex) => {
+    if (relation.branches.some(({ kind }) => kind.checkUnmatched)) checkUnmatched(relation, parents);
     for (const { branch, plan } of subqueries) {
       const places = branch.when.length > 0 ? placesFor(branch, parents) : undefined;
-      if (places?.length === 0) continue;
-      const own = places ? { ...parents, rows: places.map((place) => rows[place]) } : parents;
-      const request = { plan, parents: own, trail: [...trail, relation], context, build };
-      const { groups, keys } = await kindOf(branch).load(branch, request);
-
-      for (let index = 0; index < keys.length; index++) {
-        const place = places ? places[index] : index;
-        const group = keys[index] < 0 ? undefined : groups[keys[index]];
-        originals[place] = branch.many ? (group ?? NONE) : (group?.[0] ?? null);
-        values[place] = branch.many ? wrapList(branch, group ? group.slice() : []) : originals[place];
-      }
+      if (places?.length !== 0) branches.push({ branch, plan, loadIndex, places });
     }
-    results.push({ values, originals });
+  });
+  return branches;
+}
+
+/** Gives each parent what a branch found for it. */
+function distribute(
+  { branch, places }: BranchLoad,
+  { groups, keys }: Found,
+  { values, originals }: { values: unknown[]; originals: unknown[] },
+): void {
+  for (let index = 0; index < keys.length; index++) {
+    const place = places ? places[index] : index;
+    const group = keys[index] < 0 ? undefined : groups[keys[index]];
+    originals[place] = branch.many ? (group ?? NONE) : (group?.[0] ?? null);
+    values[place] = branch.many ? wrapList(branch, group ? group.slice() : []) : originals[place];
   }
-  return results;
 }
 
 function placesFor(branch: Branch, { rows, positions }: Parents): number[] {

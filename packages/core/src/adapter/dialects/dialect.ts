@@ -76,6 +76,14 @@ export interface ListSyntax {
   numbered(keys: KeyColumns, parameters: readonly Sql[], alias: string): { table: Sql; on: Sql };
 }
 
+/** What it takes to group the links of a many-to-many by their target. */
+export interface GatheringSyntax {
+  /** An aggregate: each of a group's integers, followed by a comma. It may be cut after `longest` characters. */
+  commaList(value: Sql, longest: Sql): Sql;
+  /** A column that holds integers, as one that can be compared with an integer whatever its own type is. */
+  asInteger(reference: Sql): Sql;
+}
+
 export type Rows = readonly (readonly unknown[])[];
 
 /** Many new rows in one statement whose text does not depend on their number. */
@@ -159,6 +167,7 @@ export interface Dialect extends Omit<KyselyDialect, 'createDriver'> {
   readonly values: ValueSupport;
   readonly expressions: ExpressionSyntax;
   readonly lists: ListSyntax;
+  readonly gathering: GatheringSyntax;
   readonly writes: WriteSyntax;
   /** The bytes of values that one statement may carry. */
   readonly statementBytes: number;

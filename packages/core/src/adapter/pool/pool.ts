@@ -18,6 +18,8 @@ interface Waiter {
 const GOODBYE_MS = 1000;
 /** How often a server at its connection limit is asked for one more. */
 const LIMIT_RETRY_MS = 500;
+/** How long after a failed attempt no spare connection is opened. */
+const SPARE_RETRY_MS = 5000;
 /** Lifetimes are cut by up to this share, so that connections that opened together do not close together. */
 const LIFETIME_SPREAD = 0.1;
 
@@ -42,6 +44,7 @@ export class Pool {
   #ceiling: number;
   #limitTimer: NodeJS.Timeout | undefined;
   #lastDiscardAt = -Infinity;
+  #lastFailureAt = -Infinity;
   #versionChecked = false;
   #fewestIdle = 0;
   #opening = 0;
@@ -62,6 +65,20 @@ export class Pool {
     return this.#closing !== undefined;
   }
 
+  /** Whether a session is free, which also means that nobody is waiting. */
+  get hasIdle(): boolean {
+    return this.#idle.length > 0;
+  }
+
+  /**
+   * Opens a session that the caller could use but can do without, unless someone is waiting, the pool is full, or
+   * `wanted` are already on their way. The promise settles when the attempt is over, and never rejects.
+   */
+  openSpare(wanted: number): Promise<void> | undefined {
+    const backsOff = performance.now() - this.#lastFailureAt < SPARE_RETRY_MS;
+    return this.#closing || this.#waiters.size > 0 || backsOff ? undefined : this.#grow(wanted);
+  }
+
   acquire(): MaybePromise<Session> {
     if (this.#closing) throw this.#closedError();
     for (let session = this.#idle.pop(); session; session = this.#idle.pop()) {
@@ -73,7 +90,7 @@ export class Pool {
     return new Promise<Session>((resolve, reject) => {
       this.#waiters.add({ resolve, reject, deadline: performance.now() + this.options.acquireTimeoutMs });
       this.#watchDeadlines();
-      this.#grow();
+      void this.#grow();
     });
   }
 
@@ -86,7 +103,7 @@ export class Pool {
       (this.#retired.size > 0 && this.#retired.has(session))
     ) {
       this.#discard(session);
-      this.#grow();
+      void this.#grow();
     } else if (this.#waiters.size > 0) {
       this.#takeWaiter()?.resolve(session);
     } else {
@@ -143,11 +160,11 @@ export class Pool {
     for (const session of this.#sessions) session.destroy();
   }
 
-  #grow(): void {
-    if (this.#opening >= this.#waiters.size || this.#sessions.size + this.#opening >= this.#ceiling) return;
+  #grow(wanted = this.#waiters.size): Promise<void> | undefined {
+    if (this.#opening >= wanted || this.#sessions.size + this.#opening >= this.#ceiling) return undefined;
     this.#opening++;
     const latestDeadline = performance.now() + this.options.acquireTimeoutMs;
-    this.#open().then(
+    return this.#open().then(
       (session) => {
         this.#opening--;
         this.#sessions.add(session);
@@ -156,11 +173,12 @@ export class Pool {
       },
       (cause: unknown) => {
         this.#opening--;
+        this.#lastFailureAt = performance.now();
         if (this.endpoint.isConnectionLimit?.(cause) && this.#holdsConnections()) return this.#lowerCeiling();
         // A caller who came after this attempt began gets one of its own: the server may be back.
         const [first] = this.#waiters;
         if (first && first.deadline <= latestDeadline) this.#takeWaiter()?.reject(this.#unreachable(cause));
-        this.#grow();
+        void this.#grow();
         this.#onQuiet?.();
       },
     );
@@ -193,7 +211,7 @@ export class Pool {
 
   #raiseCeiling(): void {
     this.#ceiling = Math.min(this.#max, this.#ceiling + 1);
-    this.#grow();
+    void this.#grow();
   }
 
   #takeWaiter(): Waiter | undefined {

@@ -1,5 +1,12 @@
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 
+/** A connection's latest request, and what has been held back of its answer. */
+interface Hold {
+  readonly client: Socket;
+  readonly request: string;
+  readonly reply: Buffer[];
+}
+
 /** A TCP relay on loopback, in front of a server that the tests started, which fails as a network does. */
 export class Relay {
   /** While set, new connections are accepted and never answered. */
@@ -8,9 +15,12 @@ export class Relay {
   rewrite: ((text: string) => string) | undefined;
   /** The first bytes that each client sent. */
   readonly greetings: Buffer[] = [];
+  /** While set, what the server answers waits for `release`. */
+  holdsReplies = false;
   /** Where the next connection goes. */
   target: number;
   readonly #links = new Set<{ client: Socket; silent: boolean; forgotten?: boolean }>();
+  readonly #holds = new Set<Hold>();
   readonly #sockets = new Set<Socket>();
   readonly #server = createServer({ allowHalfOpen: true, noDelay: true }, (client) => this.#accept(client));
   #cut: { pattern: RegExp; when: 'before it arrives' | 'after it ran' } | undefined;
@@ -32,6 +42,20 @@ export class Relay {
   /** The connections that clients have not closed. */
   get connections(): number {
     return this.#links.size;
+  }
+
+  /** The requests whose answers are being held, in the order in which they were sent. */
+  get held(): string[] {
+    return [...this.#holds].filter(({ reply }) => reply.length > 0).map(({ request }) => request);
+  }
+
+  /** Passes on the held answers, or those to matching requests. */
+  release(requests: Pick<RegExp, 'test'> = /^/): void {
+    for (const hold of this.#holds) {
+      if (this.holdsReplies && (hold.reply.length === 0 || !requests.test(hold.request))) continue;
+      this.#holds.delete(hold);
+      hold.client.write(Buffer.concat(hold.reply));
+    }
   }
 
   /** Drops the connection that next sends a matching statement. */
@@ -59,6 +83,7 @@ export class Relay {
     const link = { client, silent: this.swallowsNew, forgotten: false };
     const server = connect({ port: this.target, host: '127.0.0.1', noDelay: true });
     let dropsAnswer = false;
+    let hold: Hold | undefined;
     const drop = () => {
       this.#links.delete(link);
       server.destroy();
@@ -78,10 +103,13 @@ export class Relay {
         if (cut.when === 'before it arrives') return drop();
         dropsAnswer = true;
       }
+      if (this.holdsReplies && !(hold && this.#holds.has(hold)))
+        this.#holds.add((hold = { client, request: bytes.toString('latin1'), reply: [] }));
       server.write(bytes);
     });
     server.on('data', (bytes) => {
       if (dropsAnswer) drop();
+      else if (hold && this.#holds.has(hold)) hold.reply.push(bytes);
       else if (!link.silent)
         client.write(this.rewrite ? Buffer.from(this.rewrite(bytes.toString('latin1')), 'latin1') : bytes);
     });

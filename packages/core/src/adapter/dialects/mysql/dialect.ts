@@ -2,6 +2,7 @@ import { MysqlAdapter, MysqlIntrospector, MysqlQueryCompiler } from 'kysely';
 import type { Dialect } from '../dialect';
 import { plainParameter } from '../../kysely/raw-parameters';
 import { mysqlExpressions } from './expressions';
+import { mysqlGathering } from './gathering';
 import { mysqlLists } from './lists';
 import type { MysqlServer } from './session';
 import { mysqlWrites } from './writes';
@@ -23,6 +24,7 @@ export function mysqlDialect(server: MysqlServer): Dialect {
     values: { zonedTimestamps: false, nativeArrays: false },
     expressions: mysqlExpressions(mariadb),
     lists,
+    gathering: mysqlGathering,
     writes: mysqlWrites(mariadb, returning, server),
     statementBytes: Math.min(server.maxPacketBytes * 0.75, 64 * 2 ** 20),
     maxParameters: Infinity,

@@ -21,6 +21,7 @@ const ERROR_NUMBERS: Readonly<Partial<Record<Failure['kind'], readonly number[]>
   readOnly: [1036, 1792, 1836, 1874],
   tooLarge: [1153],
   missing: [1054, 1146],
+  incomparable: [1267, 4078],
   connection: [1047, 1053, 1927, 4031],
 };
 

@@ -30,6 +30,8 @@ const SETTINGS = {
   sql_auto_is_null: '0',
   sql_safe_updates: '0',
   sql_quote_show_create: '1',
+  // A many-to-many lists the owners of each target, and MySQL's default has room for only 1,024 characters.
+  group_concat_max_len: 'cast(greatest(@@group_concat_max_len, 16777216) as unsigned)',
   // Only an error's text says which column or constraint it is about.
   lc_messages: "'en_US'",
 };

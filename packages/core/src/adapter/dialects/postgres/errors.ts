@@ -24,6 +24,8 @@ const KINDS = new Map<string | undefined, Failure['kind']>([
   ['54001', 'tooLarge'],
   ['42P01', 'missing'],
   ['42703', 'missing'],
+  ['42883', 'incomparable'],
+  ['42P22', 'incomparable'],
 ]);
 
 export function classifyPostgresError(error: unknown): Failure {

@@ -2,6 +2,7 @@ import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from 'kysely';
 import type { Dialect } from '../dialect';
 import { plainParameter } from '../../kysely/raw-parameters';
 import { sqliteExpressions } from './expressions';
+import { sqliteGathering } from './gathering';
 import { sqliteLists } from './lists';
 import { sqliteWrites } from './writes';
 
@@ -10,6 +11,7 @@ export const sqliteDialect: Dialect = {
   values: { zonedTimestamps: false, nativeArrays: false },
   expressions: sqliteExpressions,
   lists: sqliteLists,
+  gathering: sqliteGathering,
   writes: sqliteWrites,
   statementBytes: 64 * 2 ** 20,
   maxParameters: 32_766,

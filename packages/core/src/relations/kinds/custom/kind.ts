@@ -7,11 +7,15 @@ import type { BranchKind } from '../../../model/branch-kind';
 import type { Model } from '../../../model/model';
 import { type CustomBranch, nameOf } from '../../../model/relation';
 import { describe } from '../../../support/messages';
-import { groupBy } from '../../../support/objects';
+import { groupBy, type Properties } from '../../../support/objects';
 import { isSqlExpression } from '../../../support/sql-expression';
 import type { Untyped } from '../../../support/untyped';
 import { buildForeign } from '../../foreign-rows';
 import type { Found, LoadRequest } from '../../load-node';
+import { inTurn } from '../../siblings';
+
+/** Where `orm.db` reads. */
+const PRIMARY = { primary: true };
 
 /** The user's own SQL loads and counts it, and it is never written. */
 export const custom: BranchKind<CustomBranch> = {
@@ -32,20 +36,32 @@ export function countOf(owner: Model, definition: RelationDefinition): CustomBra
   };
 }
 
-async function load(branch: CustomBranch, { plan, parents, trail, build }: LoadRequest): Promise<Found> {
+async function load(branch: CustomBranch, request: LoadRequest): Promise<() => Found> {
+  const { plan, parents, trail, context, fetchBelow } = request;
   const { owner } = branch;
+  const { connection } = owner;
   const options = branch.definition as CustomRelationOptions;
   const records = parents.rows.map((row) => recordOfRow(owner, parents, row));
-  const rows: unknown = await options.load(owner.connection.db, records);
+  const rows: unknown = await inTurn(context, connection, PRIMARY, async () =>
+    options.load(connection.db, records),
+  );
   if (!Array.isArray(rows)) {
     throw new InvalidValueError(
       `The \`load\` of ${nameOf(branch)} must give a list of rows, but gave ${describe(rows)}.`,
     );
   }
-  const values = plan
-    ? await buildForeign(plan, rows, trail, build)
-    : rows.map((row: Untyped) => (options.map ? options.map(row) : row));
+  const makeValues = plan
+    ? await buildForeign(plan, rows, trail, fetchBelow)
+    : () => rows.map((row: Untyped) => (options.map ? options.map(row) : row));
+  return () => pair(options, records, rows, makeValues());
+}
 
+function pair(
+  options: CustomRelationOptions,
+  records: readonly Properties[],
+  rows: readonly Untyped[],
+  values: readonly unknown[],
+): Found {
   const keys = [...records.keys()];
   if (options.match) {
     return {

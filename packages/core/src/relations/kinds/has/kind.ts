@@ -5,7 +5,7 @@ import { removeGraph, withRows } from '../../../persistence/graph/remove-graph';
 import { atMostOne, type ResolvedPlan, withTieBreakers } from '../../../query/plan/plan';
 import type { KeySet } from '../../key-set';
 import { type Groups, loadByKeys, loadLink } from '../../load-link';
-import type { LoadRequest } from '../../load-node';
+import type { Fetched, LoadRequest } from '../../load-node';
 import { planOfOwner } from '../../relation-plan';
 import { add, diff } from './writes';
 
@@ -33,6 +33,6 @@ export const has: LinkKind = {
 };
 
 /** Several rows may match a has-one. It holds the first by its order, or else by key. */
-function loadFirst(link: Link, plan: ResolvedPlan, owners: KeySet, request: LoadRequest): Promise<Groups> {
+function loadFirst(link: Link, plan: ResolvedPlan, owners: KeySet, request: LoadRequest): Fetched<Groups> {
   return loadByKeys(link, plan.orders.length > 0 ? atMostOne(plan) : withTieBreakers(plan), owners, request);
 }
