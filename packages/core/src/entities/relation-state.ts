@@ -71,18 +71,17 @@ export function afterHydrating(
       if (!model.overrides.dehydrate || model.accessTo(name) || name in entity)
         writeField(model, entity, name, value);
     } else if (!holdsList(relation)) {
-      result = withOriginal(result, relation, own);
+      if (originalOf(result, relation) === value) result = withOriginal(result, relation, own);
     } else if (own === null || Symbol.iterator in Object(own)) {
-      const [held, loaded] = [
-        new Set(entitiesIn(relation, own)),
-        entitiesIn(relation, originalOf(result, relation)),
-      ];
-      if (held.size < loaded.length)
-        result = withOriginal(
-          result,
-          relation,
-          loaded.filter((item) => held.has(item)),
-        );
+      const [held, offered] = [own, value].map((list) => entitiesIn(relation, list));
+      if (held.length >= offered.length) continue;
+      const left = new Set(editsBetween(offered, held).removed);
+      const original = entitiesIn(relation, originalOf(result, relation));
+      result = withOriginal(
+        result,
+        relation,
+        original.filter((item) => !left.has(item)),
+      );
     }
   }
   return result;

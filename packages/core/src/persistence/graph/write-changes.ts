@@ -90,7 +90,7 @@ async function runSteps(
   for (const [index, step] of steps.entries()) {
     if ('run' in step) await step.run(operation);
     else if ('link' in step) {
-      const due = removals.get(step) as Removals;
+      const due = stillDue(changes, removals.get(step) as Removals);
       if (due.children.length > 0 && !(await removeEarly(operation, changes, due))) late.unshift(due);
     } else {
       const { batch, entities } = step;
@@ -105,7 +105,7 @@ async function runSteps(
       if (heard && !(next && 'batch' in next && next.batch === batch)) return false;
     }
   }
-  for (const due of late) await remove(operation, changes, due);
+  for (const due of late) await remove(operation, changes, stillDue(changes, due));
   return true;
 }
 
@@ -166,9 +166,13 @@ async function remove(
   { progress }: ChangeSet,
   { link, children }: Removals,
 ): Promise<void> {
-  const left = children.filter((child) => !progress.removed.has(child));
-  await removeEntities(operation, link.target, left, 'remove');
-  for (const child of left) progress.removed.add(child);
+  await removeEntities(operation, link.target, children, 'remove');
+  for (const child of children) progress.removed.add(child);
+}
+
+/** Two paths of the graph may lead to one list. */
+function stillDue({ progress }: ChangeSet, { link, children }: Removals): Removals {
+  return { link, children: children.filter((child) => !progress.removed.has(child)) };
 }
 
 function recordRelations(operation: WriteOperation, { holdings, progress: { removed } }: ChangeSet): void {
