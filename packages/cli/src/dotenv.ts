@@ -8,9 +8,10 @@ import { shortPath } from './text';
 /** Adds a file's variables to the environment. As with Node and dotenv, one that is set already keeps its value. */
 export function loadDotenv(file: string): void {
   const name = shortPath(file);
+  const text = textOf(file);
   // Node 20's own parser loses the variable after a line of spaces.
-  const variables = Object.entries(parse(textOf(file)));
-  if (variables.length === 0)
+  const variables = Object.entries(parse(text));
+  if (variables.length === 0 && /^\s*[^\s#]/m.test(text))
     throw new CommandError(`${name} sets no variable. Write one on each line, as NAME=value.`);
   for (const [variable, value] of variables) {
     if ((process.env[variable] ??= value) !== value) {
