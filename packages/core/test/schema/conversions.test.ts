@@ -31,6 +31,12 @@ describeEachDatabase('converting stored values', (database) => {
     [{ type: 'double' }, decimal(5, 2), [1.239], ['1.24']],
     [text, decimal(5, 2), ['1.239'], ['1.24']],
     [text, { type: 'double' }, ['1.5', '1e3'], [1.5, 1000]],
+    [text, { type: 'boolean' }, ['1', '0'], [true, false]],
+    [text, { type: 'blob' }, ['é'], [Buffer.from('é')]],
+    [{ type: 'blob' }, text, [Buffer.from('é')], ['é']],
+    [text, { type: 'arrayOf', of: 'integer' }, ['1,-2'], [[1, -2]]],
+    [{ type: 'integer' }, { type: 'enum', values: ['1'] }, [1], ['1']],
+    [{ type: 'integer' }, { type: 'json' }, [1], [1]],
     [text, { type: 'json' }, ['[1]', null], [[1], null]],
     [text, { type: 'uuid' }, [UUID.toUpperCase()], [UUID]],
     [text, { type: 'date' }, ['2024-02-29'], ['2024-02-29']],
@@ -51,8 +57,9 @@ describeEachDatabase('converting stored values', (database) => {
     [text, { type: 'date' }, '2023-02-29'],
     [text, { type: 'time' }, 'noon'],
     [text, { type: 'dateTime' }, 'soon'],
-    // MySQL keeps a uuid as char(36), and checks only its length.
-    [text, { type: 'uuid' }, database.name === 'mysql' ? `${UUID}0` : 'abc'],
+    [text, { type: 'uuid' }, 'abc'],
+    [{ type: 'integer' }, { type: 'boolean' }, 2],
+    [{ type: 'integer' }, { type: 'date' }, 20241399],
   ])('fails and keeps the rows where %j does not fit %j', async (from, to, value) => {
     const { open, first } = await filled(from, [value]);
     const failure = await (

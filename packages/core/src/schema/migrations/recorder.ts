@@ -3,13 +3,13 @@ import { SchemaError } from '../../errors';
 import { messageOf } from '../../support/messages';
 import type { MaybePromise } from '../../support/objects';
 import type { ForeignKeyWatch } from '../dialects/schema-dialect';
+import { changesDatabase } from '../outcome';
 import type { SchemaSession } from '../session';
 import type { MigrationResult } from '../types';
 
 const LEADING_COMMENTS = /^(?:\s|--[^\n]*|\/\*(?!M?!)[^]*?\*\/)*/;
 const CONTROLS_TRANSACTION =
   /^(?:begin|start\s+transaction|commit|end|abort|rollback(?!\s+(?:\w+\s+)?to\b))\b/i;
-const CHANGES_NOTHING = /^(?:select|show|explain|describe|set\s+transaction|savepoint|release|rollback)\b/i;
 const PLAIN =
   /^(?:create|alter|drop|rename|comment|truncate|insert|update|delete|with|select|savepoint|release)\b/i;
 const REACHES_SESSION = /\b(?:set_config|temp|temporary|pg_temp)\b|:=|;\s*\S/i;
@@ -120,7 +120,7 @@ export class Recorder {
       if (commits) this.#commit();
     }
     this.statements.push(statement);
-    if (!controls && !CHANGES_NOTHING.test(text)) (this.#uncommitted ?? this.applied).push(sql);
+    if (!controls && changesDatabase(text)) (this.#uncommitted ?? this.applied).push(sql);
     else if (/^(?:begin|start)/i.test(text)) this.#uncommitted = [];
     else if (/^(?:commit|end)/i.test(text)) this.#commit();
     else if (controls) this.#uncommitted = undefined;

@@ -1,4 +1,5 @@
 import type { TableName } from '../../adapter/dialects/dialect';
+import type { BuiltInSpec } from '../../fields/codec';
 import { memoize } from '../../support/memoize';
 import type { Marked } from './marks';
 
@@ -46,6 +47,8 @@ export interface TableColumn {
   readonly sequenceDefault?: string;
   /** Clauses that no mapper can declare, which a change of the column must repeat. */
   readonly clauses?: string;
+  /** The field that it gets a new type for. */
+  readonly field?: BuiltInSpec;
 }
 
 /** A column or an expression. */

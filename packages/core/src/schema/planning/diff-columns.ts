@@ -11,7 +11,7 @@ import {
   type TableColumn,
   tableLabel,
 } from '../model/table';
-import { keepsValues } from '../sync/data-loss';
+import { keepsMeaning, keepsValues } from '../sync/data-loss';
 import type { DiffContext } from './context';
 import { narrowsText } from './diff-settings';
 import { pairColumns } from './pair-columns';
@@ -114,6 +114,7 @@ export async function diffColumns(
       from.autoIncrement === to.autoIncrement
     )
       continue;
+    warnOfAssumedZone(context, table, from, to);
     operations.push({
       kind: 'alterColumn',
       table,
@@ -162,6 +163,20 @@ function virtualToPlain(table: Table, { name }: TableColumn): SchemaError {
   );
 }
 
+/** The column does not say which `timezone` its field had. */
+function warnOfAssumedZone(
+  { dialect: { types }, warnings }: DiffContext,
+  table: Table,
+  from: TableColumn,
+  to: TableColumn,
+): void {
+  if (types.describe(from).type !== 'dateTime' || types.describe(to).type !== 'dateTimeTz') return;
+  warnings.push([
+    'HOLLOWAY_ASSUMED_UTC',
+    `The times in ${tableLabel(table)}.${to.name} are taken for UTC as it becomes ${to.type}. If its field had a \`timezone\`, convert them from that zone in a migration instead.`,
+  ]);
+}
+
 function losesData(
   { dialect: { types } }: DiffContext,
   table: Table,
@@ -174,5 +189,7 @@ function losesData(
     return true;
   // A counting key may have a type that says less than it holds.
   const target = to.autoIncrement && wanted.spec.columnType === undefined ? wanted.spec : types.describe(to);
-  return fillsNulls(from, to) || (changesType(from, to) && !keepsValues(types.describe(from), target));
+  if (fillsNulls(from, to)) return true;
+  const source = types.describe(from);
+  return changesType(from, to) && !(keepsValues(source, target) && keepsMeaning(source, wanted.spec));
 }

@@ -22,7 +22,9 @@ export async function settle(
   const keepsDefault = keepsType && (await hasDefault(context, table, column, wanted));
   if (!keepsDefault) checkNewDefault(table, wanted);
   return {
-    ...(keepsType ? column : { type, limit, values, enumType, sequence: column.sequence }),
+    ...(keepsType
+      ? column
+      : { type, limit, values, enumType, sequence: column.sequence, field: wanted.spec }),
     name: column.name,
     nullable: wanted.nullable && !autoIncrement,
     default: keepsDefault ? column.default : wanted.default,

@@ -1,6 +1,7 @@
 import type { BuiltInSpec } from '../../fields/codec';
 import { integerRange } from '../model/integer-ranges';
 import { splitType } from '../ddl/syntax';
+import { areUnrelated, familyOf, itemsOf } from './misfits';
 
 const TEXT = ['string', 'enum', 'text', 'simpleArray', 'arrayOf'];
 const INSTANTS = ['dateTime', 'dateTimeTz'];
@@ -36,6 +37,14 @@ export function keepsValues(from: BuiltInSpec, to: BuiltInSpec): boolean {
     default:
       return from.type === to.type && fractionDigits(from) === 0;
   }
+}
+
+/** Whether a field reads the values as what they were, where its column's type says less than the field does. */
+export function keepsMeaning(from: BuiltInSpec, field: BuiltInSpec): boolean {
+  if (areUnrelated(from, field)) return false;
+  const readsItems =
+    familyOf(field) === 'list' && familyOf(from) !== 'list' && field.columnType === undefined;
+  return !readsItems || itemsOf(field) === 'text' || itemsOf(field) === familyOf(from);
 }
 
 /** Of a type that only the database knows, all that can be told is that it grew. */

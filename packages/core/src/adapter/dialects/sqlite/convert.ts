@@ -1,10 +1,11 @@
+import { isUtf8 } from 'node:buffer';
 import { ValueProblem } from '../../../fields/codec';
 import { createCodec } from '../../../fields/create-codec';
 import { addDecimals, formatDecimal, parseDecimal, parseStoredDecimal } from '../../../fields/decimal-text';
 
 /** The types whose SQLite columns take any value, without a check constraint. */
 export const CONVERTED_TYPES = ['decimal', 'double', 'json', 'uuid', 'date', 'time', 'dateTime'] as const;
-type ConvertedType = (typeof CONVERTED_TYPES)[number];
+type ConvertedType = (typeof CONVERTED_TYPES)[number] | 'text';
 
 const SUPPORT = { zonedTimestamps: false, nativeArrays: false };
 
@@ -21,6 +22,7 @@ function rounded(value: unknown, precision: number, scale: number): string {
 }
 
 function checked(text: string, type: ConvertedType): string {
+  if (type === 'text') return text;
   if (type === 'double') {
     if (!Number.isFinite(Number(formatDecimal(parseDecimal(text.trim())))))
       throw new ValueProblem('it is too large');
@@ -44,6 +46,7 @@ export function convertValue(
 ): string | null {
   if (value === null) return null;
   try {
+    if (Buffer.isBuffer(value) && !isUtf8(value)) throw new ValueProblem('it is not UTF-8');
     return type === 'decimal'
       ? rounded(value, Number(precision), Number(scale))
       : checked(String(value), type);
@@ -53,4 +56,9 @@ export function convertValue(
       cause: problem,
     });
   }
+}
+
+/** `holloway_refuse`: fails with the message. Generated migrations call it too. */
+export function refuseValue(message: string): never {
+  throw new RangeError(message);
 }

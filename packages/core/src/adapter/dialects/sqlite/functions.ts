@@ -1,7 +1,7 @@
 import { ValueProblem } from '../../../fields/codec';
 import { addDecimals, type Decimal, formatDecimal, parseStoredDecimal } from '../../../fields/decimal-text';
 import { formatTimestamp, instantCodec } from '../../../fields/instants';
-import { convertValue } from './convert';
+import { convertValue, refuseValue } from './convert';
 
 export interface FunctionHost {
   function(name: string, options: object, implementation: (...values: never[]) => unknown): unknown;
@@ -48,6 +48,8 @@ export function registerFunctions(database: FunctionHost): void {
     text === null ? null : lowerCase(String(text)),
   );
   database.function('holloway_convert', { ...options, varargs: true }, convertValue);
+  // Not deterministic, or SQLite might call it ahead of the condition around it.
+  database.function('holloway_refuse', {}, refuseValue);
   database.function('holloway_instant', options, instantKey);
   database.function('holloway_decimal', options, (value: unknown) =>
     value === null ? null : sortKey(parseStoredDecimal(value)),

@@ -4,6 +4,7 @@ import { words } from '../../ddl/syntax';
 import type { ForeignKey, Table, TableColumn, TableIndex } from '../../model/table';
 import type { InPlaceStatements } from '../../ddl/write-in-place';
 import { defineCheck } from './checks';
+import { refuseMisfits } from './conversion';
 import { syntax } from './syntax';
 
 export const COLLATED = /^(?:(?:var)?char|\w*text|enum|set)\b(?!.*\b(?:collate|character set|charset)\b)/i;
@@ -101,9 +102,11 @@ export const statements: InPlaceStatements = {
     return [`${add} ${define(column)}, add ${keyed}`];
   },
   alterColumn(table, from, to) {
-    if (!fillsNulls(from, to)) return [modify(table, to)];
+    const refusal = refuseMisfits(table, from, to);
+    if (!fillsNulls(from, to)) return [...refusal, modify(table, to)];
     const name = syntax.id(to.name);
     return [
+      ...refusal,
       modify(table, { ...to, nullable: true }),
       `update ${syntax.table(table)} set ${name} = default where ${name} is null`,
       modify(table, to),

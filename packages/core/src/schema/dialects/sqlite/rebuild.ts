@@ -3,15 +3,8 @@ import { LIMIT_SUFFIX } from '../../model/names';
 import { changesType, type Operation, ofKind } from '../../model/operation';
 import { words } from '../../ddl/syntax';
 import { columnsOf, type Table, type TableColumn } from '../../model/table';
-import {
-  collationOf,
-  computationOf,
-  convertedValue,
-  COUNTING_KEY,
-  defineCheck,
-  limitOf,
-  valueRulesOf,
-} from './statements';
+import { convertedValue } from './conversion';
+import { collationOf, computationOf, COUNTING_KEY, defineCheck, limitOf, valueRulesOf } from './statements';
 import { syntax } from './syntax';
 import {
   type Clause,

@@ -1,9 +1,5 @@
-import { CONVERTED_TYPES } from '../../../adapter/dialects/sqlite/convert';
-import { keepsValues } from '../../sync/data-loss';
-import { integerRange } from '../../model/integer-ranges';
 import { markOf } from '../../model/marks';
 import { LIMIT_SUFFIX } from '../../model/names';
-import { fillsNulls } from '../../model/operation';
 import { words } from '../../ddl/syntax';
 import {
   type Computation,
@@ -14,7 +10,6 @@ import {
   type TableIndex,
 } from '../../model/table';
 import { syntax } from './syntax';
-import { types } from './types';
 
 /** Without AUTOINCREMENT the key of a deleted last row is used again. */
 export const COUNTING_KEY = 'primary key autoincrement';
@@ -62,27 +57,6 @@ export function defineCheck(check: TableCheck): string {
 
 function marked(declared: Computation | TableCheck): string {
   return `/* ${markOf(declared)} */ ${declared.expression}`;
-}
-
-/** SQLite would copy any value as it is, into a column whose field cannot read it. */
-export function convertedValue(from: TableColumn, to: TableColumn): string {
-  const [before, after] = [types.describe(from), types.describe(to)];
-  let value = syntax.id(to.name);
-  if (before.type === 'dateTime' && after.type === 'date') {
-    value = `coalesce(date(${value}), ${value})`;
-  } else if (['double', 'decimal'].includes(before.type) && integerRange(after)) {
-    // round() works in floats, so whole numbers must not pass through it.
-    value = `iif(cast(${value} as real) = round(${value}) and abs(${value}) < 9223372036854775807, cast(${value} as integer), round(${value}))`;
-  } else if (
-    from.type !== to.type &&
-    after.columnType === undefined &&
-    CONVERTED_TYPES.some((type) => type === after.type) &&
-    !keepsValues(before, after)
-  ) {
-    const sizes = after.type === 'decimal' ? `, ${after.precision}, ${after.scale}` : '';
-    value = `holloway_convert(${value}, ${syntax.text(to.name)}, '${after.type}'${sizes})`;
-  }
-  return fillsNulls(from, to) ? `coalesce(${value}, ${to.default})` : value;
 }
 
 export function createTable(table: Table, foreignKeys: readonly ForeignKey[]): string[] {
