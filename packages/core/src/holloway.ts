@@ -21,7 +21,7 @@ import {
 import type { PersistenceEvent, PersistenceListener } from './model/events';
 import type { Serialized } from './query/api/results';
 import { Catalog, toDefinition } from './registry/catalog';
-import { closeAll, openConnections } from './registry/open-connections';
+import { allowZeroDates, closeAll, openConnections } from './registry/open-connections';
 import { RunnableQuery } from './registry/runnable-query';
 import { parseSubscription, subscribe } from './registry/subscriptions';
 import { createSchema } from './schema/schema';
@@ -124,6 +124,7 @@ export class Holloway {
         observers,
         options,
       );
+      await allowZeroDates(orm.#registry.catalog);
       await orm.#registry.mappers.build(options.mappers);
       return orm;
     } catch (error) {

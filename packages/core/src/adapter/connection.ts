@@ -53,6 +53,13 @@ export class Connection {
     this.db = createDatabase(this);
   }
 
+  /** Call it before the first query, while the session that `openConnection` made is the only one. */
+  async allowZeroDates(): Promise<void> {
+    for (const { endpoint } of this.replicas?.servers ?? []) endpoint.allowZeroDates?.();
+    const statement = this.primary.endpoint.allowZeroDates?.();
+    if (statement) await this.primary.execute(statement, [], undefined);
+  }
+
   execute(statement: Statement, parameters: readonly unknown[], route: Route): MaybePromise<StatementResult> {
     const transaction = this.#transactionOf(route);
     if (statement.writes) this.noteWrite();

@@ -196,7 +196,7 @@ function checkDefault(field: FieldDefinition, refuse: Refuse): void {
   if (typeof value === 'function')
     refuse('`default` is a value or an sql`…` expression. Give a function as `generated`.');
   if (value === null) {
-    if (!field.nullable) refuse('a default of null needs `nullable: true`.');
+    if (!field.nullable && !field.zeroDate) refuse('a default of null needs `nullable: true`.');
     return;
   }
   const problem = misfit(field, value);

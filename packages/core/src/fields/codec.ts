@@ -81,6 +81,8 @@ export interface ValueSupport {
   /** Timestamps are sent with their offset. */
   readonly zonedTimestamps: boolean;
   readonly nativeArrays: boolean;
+  /** A date column can hold 0000-00-00. */
+  readonly zeroDates?: boolean;
 }
 
 /** Moves the non-null values of one type between an entity and a database. Throws `ValueProblem`. */

@@ -13,6 +13,7 @@ import {
 } from '../fields/codec';
 import { createCodec } from '../fields/create-codec';
 import { timeAs } from '../fields/custom-codec';
+import { withZeroAsNull, zeroOf } from '../fields/zero-dates';
 import { quote } from '../support/messages';
 
 let nextId = 0;
@@ -25,6 +26,8 @@ export class Column implements SqlColumn {
   readonly column: string;
   readonly kind: ValueKind;
   readonly codec: Codec;
+  /** The zero date that it reads as `null`, if it does. */
+  readonly zero: string | undefined;
 
   constructor(
     readonly owner: string,
@@ -37,7 +40,9 @@ export class Column implements SqlColumn {
   ) {
     this.name = field.name;
     this.column = field.column;
-    this.codec = createCodec(field, support);
+    this.zero = zeroOf(field, support);
+    const codec = createCodec(field, support);
+    this.codec = this.zero === undefined ? codec : withZeroAsNull(codec, this.zero);
     this.kind = this.codec.kind;
   }
 
@@ -49,6 +54,7 @@ export class Column implements SqlColumn {
   encode(value: unknown): Scalar | null {
     if (value === null && (this.field.nullable || this.kind !== 'json')) {
       if (this.field.nullable) return null;
+      if (this.field.zeroDate) return this.zero ?? null;
       throw this.invalid('it cannot be null; give it a value, or declare it with `nullable: true`');
     }
     try {

@@ -1,4 +1,6 @@
-import type { ClassValue, IndexDefinition } from '../definition/mapper-definition';
+import { sql } from 'kysely';
+import type { IndexDefinition } from '../definition/mapper-definition';
+import type { Column } from './column';
 import type { Model } from './model';
 
 /** The indexes that the class itself declares, without those of its parent. */
@@ -6,14 +8,29 @@ export function ownIndexes({ definition }: Model): readonly IndexDefinition[] {
   return definition.indexes.slice(definition.parent?.indexes.length ?? 0);
 }
 
-/** The discriminator values of a class and its subclasses, in an order that does not depend on their registration. */
-export function familyValues({ family }: Model): ClassValue[] {
-  return family.flatMap(({ definition }) => definition.classValue ?? []).sort();
+/** The SQL that holds for the rows of a subclass and of the classes below it, whatever their order of registration. */
+export function classCondition(model: Model): string {
+  const values = model.discriminatorValues.sort().map((value) => sql.lit(value));
+  const list = values.length > 0 ? sql.join(values) : sql`null`;
+  return sql`${sql.id((model.discriminator as Column).column)} in (${list})`.compile(model.connection.db).sql;
 }
 
-/** Whether a subclass's unique index would also bind classes that have its columns, and did not ask for it. */
-export function bindsOtherClasses(declarer: Model, index: IndexDefinition): boolean {
-  if (!index.unique || !declarer.parent || familyValues(declarer).length === 0) return false;
+/** The condition that a subclass's unique index needs, if it would bind classes that did not ask for it. */
+export function confinementOf(declarer: Model, index: IndexDefinition): string | undefined {
+  return bindsOtherClasses(declarer, index) ? classCondition(declarer) : undefined;
+}
+
+export function confinedWhere(
+  where: string | undefined,
+  confinement: string | undefined,
+): string | undefined {
+  return where === undefined || confinement === undefined
+    ? (where ?? confinement)
+    : `(${where}) and (${confinement})`;
+}
+
+function bindsOtherClasses(declarer: Model, index: IndexDefinition): boolean {
+  if (!index.unique || !declarer.parent || declarer.discriminatorValues.length === 0) return false;
   const keyOf = ({ columns, unique, where }: IndexDefinition): string =>
     JSON.stringify([columns.map(({ column }) => column), unique, where]);
   return declarer.root.family.some(

@@ -178,8 +178,8 @@ export class Model {
   }
 
   /** The discriminator values of this class and its subclasses. */
-  get discriminatorValues(): string[] {
-    return this.family.flatMap((member) => member.definition.discriminatorValue ?? []);
+  get discriminatorValues(): (string | number)[] {
+    return this.family.flatMap((member) => member.definition.classValue ?? []);
   }
 
   /** The class of this table that an instance belongs to. */
@@ -222,7 +222,10 @@ export class Model {
 
   #addColumn(field: FieldDefinition): Column {
     const nullable =
-      field.nullable || this.parent !== undefined || isOptionalPart(this.definition, field.name);
+      field.nullable ||
+      (field.zeroDate !== undefined && !this.connection.dialect.values.zeroDates) ||
+      this.parent !== undefined ||
+      isOptionalPart(this.definition, field.name);
     // Sibling classes that map the same column share its place in a row.
     const { selectable } = this.root;
     const shared = selectable.find((other) => other.column.toLowerCase() === field.column.toLowerCase());

@@ -12,7 +12,7 @@ export type FixedValue = readonly [column: Column, value: unknown];
 /** A discriminator of the owner, with the values for which a branch applies. */
 export interface OwnerFilter {
   readonly column: Column;
-  readonly values: readonly string[];
+  readonly values: readonly (string | number)[];
 }
 
 interface BranchBase {
@@ -102,7 +102,7 @@ export function nameOf({ owner, definition }: Relation | Branch): string {
 
 /** The type that picks this branch of a polymorphic relation. */
 export function typesOf(branch: Branch): readonly string[] {
-  return branch.when[0]?.values ?? [];
+  return branch.when[0]?.values.map(String) ?? [];
 }
 
 /** The branches of a subclass's relation, for a query of an ancestor: they apply to that subclass's rows alone. */

@@ -1,7 +1,7 @@
 import type { Row } from '../adapter/session';
 import { InvalidQueryError } from '../errors';
 import type { Scalar } from '../fields/codec';
-import { ALWAYS, and, compare, type Condition, isNull, NEVER, not, or } from '../query/filters/condition';
+import { ALWAYS, and, compare, type Condition, isSqlNull, NEVER, not, or } from '../query/filters/condition';
 import type { Operand, Plan } from '../query/plan/plan';
 
 export interface SortKey {
@@ -31,7 +31,7 @@ export function positionOf(keys: readonly SortKey[], row: Row): Position {
 /** The rows that come after a position, given that NULL is the smallest value. */
 export function after(keys: readonly SortKey[], position: Position): Condition {
   const same = keys.map(({ operand }, index) =>
-    position[index] === null ? isNull(operand) : compare(operand, '=', position[index]),
+    position[index] === null ? isSqlNull(operand) : compare(operand, '=', position[index]),
   );
   const later = or(
     keys.map((key, index) => and([...same.slice(0, index), beyond(key, position[index], false)])),
@@ -41,9 +41,9 @@ export function after(keys: readonly SortKey[], position: Position): Condition {
 }
 
 function beyond({ operand, descending }: SortKey, value: Scalar | null, inclusive: boolean): Condition {
-  if (value === null && descending) return inclusive ? isNull(operand) : NEVER;
-  if (value === null) return inclusive ? ALWAYS : not(isNull(operand));
+  if (value === null && descending) return inclusive ? isSqlNull(operand) : NEVER;
+  if (value === null) return inclusive ? ALWAYS : not(isSqlNull(operand));
   if (!descending) return compare(operand, inclusive ? '>=' : '>', value);
   const smaller = compare(operand, inclusive ? '<=' : '<', value);
-  return operand.column.nullable ? or([smaller, isNull(operand)]) : smaller;
+  return operand.column.nullable ? or([smaller, isSqlNull(operand)]) : smaller;
 }

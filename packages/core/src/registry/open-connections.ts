@@ -4,9 +4,19 @@ import type { QueryObservers } from '../adapter/observers';
 import { openConnection } from '../adapter/open-connection';
 import { DEFAULT_CONNECTION } from '../definition/build-definition';
 import { DefinitionError } from '../errors';
+import type { Catalog } from './catalog';
 
 export async function closeAll(connections: ReadonlyMap<string, Connection>): Promise<void> {
   await Promise.all([...connections.values()].map((connection) => connection.close()));
+}
+
+/** The other connections keep their server's refusal of zero dates. */
+export async function allowZeroDates({ models, pivots }: Catalog): Promise<void> {
+  const asking = [...models, ...pivots].filter(({ columns }) =>
+    columns.some(({ zero }) => zero !== undefined),
+  );
+  for (const connection of new Set(asking.map((model) => model.connection)))
+    await connection.allowZeroDates();
 }
 
 /** Opens them all, or leaves none open. */

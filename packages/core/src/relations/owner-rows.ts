@@ -15,8 +15,7 @@ export function currentRow(model: Model, entity: object, columns: readonly Colum
   const row: Row = [];
   for (const column of columns) {
     const raw = snapshot && rawOf(snapshot, column);
-    const value =
-      column === member.discriminator ? member.definition.discriminatorValue : values[column.index];
+    const value = column === member.discriminator ? member.definition.classValue : values[column.index];
     // The stored value is preferred, as it may be finer than the entity's.
     if (value === undefined || (raw !== undefined && column.holds(raw, present(value))))
       row[column.index] = raw;

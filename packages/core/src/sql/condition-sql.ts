@@ -97,7 +97,8 @@ export class ConditionSql {
 
   /** A sum of no rows is zero. */
   summarize(summary: Summary, value: Sql, column: Column): Sql {
-    const result = this.#syntax.summarize(summary, value, column);
+    const known = column.zero === undefined ? value : sql`nullif(${value}, ${sql.lit(column.zero)})`;
+    const result = this.#syntax.summarize(summary, known, column);
     return summary === 'sum' ? sql`coalesce(${result}, 0)` : result;
   }
 

@@ -89,13 +89,14 @@ function insertDraft(model: Model, { columns, rows, returning }: Insert, source:
   const { writes } = model.connection.dialect;
   const outputs: Sql[] = returning.map((column) => resultOf(sql.id(column.column), column));
   const counted = columns.findIndex(({ field }) => field.generated === 'increment');
-  if (counted >= 0 && rows[0][counted] !== undefined && writes.advanceGenerator) {
+  const givesCounter = counted >= 0 && rows[0][counted] !== undefined;
+  if (givesCounter && writes.advanceGenerator) {
     outputs.push(writes.advanceGenerator(model.table, columns[counted].column));
   }
   const names = columns.length > 0 ? sql` (${columnList(columns.map(({ column }) => column))})` : sql``;
   const tail = outputs.length > 0 ? sql` returning ${sql.join(outputs)}` : sql``;
   return {
-    sql: sql`insert into ${tableSql(model.table)}${names} ${source}${tail}`,
+    sql: sql`insert into ${tableSql(model.table)}${names}${(givesCounter && writes.overridesCounter) || sql``} ${source}${tail}`,
     writes: true,
     returns: returning,
   };
@@ -116,7 +117,13 @@ function conflictSql(
   if (model.version)
     assignments.push([model.version.column, sql`${level.scope.reference(model.version)} + 1`]);
   // Something must be assigned, or the row would not be returned.
-  if (assignments.length === 0) assignments.push([by[0].column, level.scope.reference(by[0])]);
+  if (assignments.length === 0) {
+    // A column that always counts refuses even its own value.
+    const isAssignable = ({ field }: Column): boolean =>
+      field.generated !== 'increment' && !field.generatedAs;
+    const idle = (writes.overridesCounter && [...by, ...model.columns].find(isAssignable)) ?? by[0];
+    assignments.push([idle.column, level.scope.reference(idle)]);
+  }
   const conditions = level.conditions(guard);
   return writes.onConflict({
     table: model.table,

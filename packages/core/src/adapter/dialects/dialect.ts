@@ -2,7 +2,7 @@ import type { Expression, Dialect as KyselyDialect } from 'kysely';
 import type { Scalar, ValueKind, ValueSpec, ValueSupport } from '../../fields/codec';
 import type { ConnectionOptions } from '../config/connection-options';
 import type { Failure } from '../failure';
-import type { Session } from '../session';
+import type { Session, Statement } from '../session';
 
 export type Sql = Expression<unknown>;
 
@@ -155,6 +155,10 @@ export interface WriteSyntax {
   readonly insertsAsGiven?: boolean;
   /** An expression for RETURNING that moves the key generator past an explicit key, where that does not happen by itself. */
   advanceGenerator?(table: TableName, column: string): Sql;
+  /** What lets an INSERT give its own value to a column that always counts. */
+  readonly overridesCounter?: Sql;
+  /** The database counts only a column that is the whole primary key. */
+  readonly countsOnlyKeys?: boolean;
   /** An upsert cannot name the unique index that it means, and so not a partial one. */
   readonly conflictsOnAnyKey?: boolean;
   proposed(column: string): Sql;
@@ -192,6 +196,8 @@ export interface Endpoint {
   open(): Promise<Session>;
   /** Whether `open` failed because the server, or the user, may have no more connections. */
   isConnectionLimit?(error: unknown): boolean;
+  /** Where a server may refuse zero dates: lets new sessions use them, and gives the statement that does so for an open one. */
+  allowZeroDates?(): Statement;
   /** The dialect of the server that a session of this endpoint reached. */
   describe(session: Session): Dialect;
   classify(error: unknown): Failure;

@@ -8,7 +8,7 @@ import { rawOf, type Snapshot } from '../tracking/snapshot';
 
 /** Whether the entity must have a value for a field: not where an optional embedded value above it is absent. */
 export function isRequired(model: Model, entity: object, { name, field }: Column): boolean {
-  if (field.nullable) return false;
+  if (field.nullable || field.zeroDate || field.generatedAs) return false;
   for (let dot = name.indexOf('.'); dot >= 0; dot = name.indexOf('.', dot + 1)) {
     const path = name.slice(0, dot);
     const { nullable, discriminator } = embeddedAt(model, path) ?? {};

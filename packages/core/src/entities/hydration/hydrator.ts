@@ -61,7 +61,7 @@ export function classOfRow({ model, positions }: Layout, row: Row): Model {
   const { discriminator } = model;
   if (!discriminator) return model;
   const value = discriminator.decode(row[positions[discriminator.index]]);
-  const member = model.family.find(({ definition }) => definition.discriminatorValue === value);
+  const member = model.family.find(({ definition }) => definition.classValue === value);
   if (member) return member;
   throw discriminator.unreadable(
     `no class of ${model.name} has the discriminatorValue ${quote(value)}; add that class to \`mappers\``,

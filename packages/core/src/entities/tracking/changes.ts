@@ -6,12 +6,12 @@ import { ABSENT } from '../access/embedded';
 import { present, type Values } from '../access/read-entity';
 import { rawOf, type Snapshot } from './snapshot';
 
-/** The columns that a store would write. The version is the lock's business, never a change. */
+/** The columns that a store would write. The version is the lock's business, and a generated column the database's. */
 export function changedColumns(model: Model, values: Values, snapshot: Snapshot | undefined): Column[] {
   const changed: Column[] = [];
   for (const column of model.columns) {
     const value = values[column.index];
-    if (value === undefined) continue;
+    if (value === undefined || column.field.generatedAs !== undefined) continue;
     if (!snapshot || (column !== model.version && !column.holds(rawOf(snapshot, column), present(value))))
       changed.push(column);
   }

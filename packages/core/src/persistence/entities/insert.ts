@@ -6,15 +6,16 @@ import { memoize } from '../../support/memoize';
 import { messageOf } from '../../support/messages';
 import { replaceableKeyOf } from '../rows/generated-keys';
 import { insertRows } from '../rows/insert-rows';
-import { readBack } from '../rows/read-back';
+import { readBack, reselectedColumnsOf } from '../rows/read-back';
 import type { WriteOperation } from '../write-operation';
 import type { PendingRow } from './pending-row';
 import { assignSequenceKeys } from './prepare-insert';
 
 /** One statement serves all the classes of a table; each leaves the others' columns null. */
 export function clearForeignColumns({ model, raws }: PendingRow): void {
-  for (const { index } of model.root.selectable) {
-    if (!model.columns.some((column) => column.index === index)) raws[index] = null;
+  for (const { index, field } of model.root.selectable) {
+    if (field.generatedAs === undefined && !model.columns.some((column) => column.index === index))
+      raws[index] = null;
   }
 }
 
@@ -60,8 +61,9 @@ export async function insertItems(
     // A row whose key a trigger has replaced could be neither found nor deleted, so the first insert is a trial.
     const trial =
       root.connection.dialect.writes.generatedKeys && !keepKeys.has(root) ? replaceableKeyOf(root) : [];
-    if (trial.length === 0) return await insertAndReadBack(operation, root, items, trial);
-    await operation.atomically((own) => insertAndReadBack(own, root, items, trial));
+    const reselected = reselectedColumnsOf(root);
+    if (trial.length + reselected.length === 0) return await insertAndReadBack(operation, root, items, trial);
+    await operation.atomically((own) => insertAndReadBack(own, root, items, [...trial, ...reselected]));
     keepKeys.add(root);
   } finally {
     release(root, items);

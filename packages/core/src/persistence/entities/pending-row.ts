@@ -100,6 +100,7 @@ export function putChosen(
   column: Column,
   raw: Scalar | null,
 ): void {
+  if (column.field.generatedAs !== undefined) return;
   put(item, column, raw);
   operation.set(item.model, item.entity, column.name, column.decode(raw));
 }

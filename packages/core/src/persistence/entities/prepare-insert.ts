@@ -23,13 +23,13 @@ export function generateValues(operation: WriteOperation, { model, entity }: Pen
   if (!discriminator && generated.length === 0) return;
   const values = readValues(model, entity);
   if (discriminator) {
-    const { discriminatorValue } = definition;
-    if (discriminatorValue === undefined) {
+    const { classValue } = definition;
+    if (classValue === undefined) {
       throw new InvalidValueError(
         `${model.name} has no \`discriminatorValue\`, so it cannot be stored. Store one of its subclasses.`,
       );
     }
-    operation.set(model, entity, discriminator.name, discriminatorValue);
+    operation.set(model, entity, discriminator.name, classValue);
   }
   for (const column of generated) {
     const { generated: source } = column.field;
@@ -64,8 +64,8 @@ function prepareInsert(
     fill(operation, item, version, version.encode(1));
 
   for (const column of model.columns) {
-    if (raws[column.index] !== undefined) continue;
     const { field } = column;
+    if (raws[column.index] !== undefined || field.generatedAs) continue;
     const value = values[column.index];
     if (!isUnset(column, value)) putOwn(operation, item, column, value);
     else if (field.default !== undefined && !isSqlExpression(field.default))

@@ -95,8 +95,11 @@ async function untrashed(
   items: readonly PendingRow[],
   justRead: readonly PendingRow[],
 ): Promise<PendingRow[]> {
+  const deletedAt = model.deletedAt as Column;
+  const isNull = (raw: unknown): boolean =>
+    raw === null || (deletedAt.zero !== undefined && deletedAt.decode(raw) === null);
   const isLive = (snapshot: Snapshot | undefined): boolean =>
-    snapshot !== undefined && (rawOf(snapshot, model.deletedAt as Column) ?? null) === null;
+    snapshot !== undefined && isNull(rawOf(snapshot, deletedAt) ?? null);
   const fresh = new Set(justRead);
   const doubtful = items.filter((item) => !isLive(item.snapshot) && !fresh.has(item));
   const rows =

@@ -6,7 +6,7 @@ import { resolvePlan } from '../../query/scopes/resolve-plan';
 import { visiblePlan } from '../../reading/look-up';
 import { groupBy, toList } from '../../support/objects';
 import { insertRows } from '../rows/insert-rows';
-import { readBack } from '../rows/read-back';
+import { readBack, reselectedColumnsOf } from '../rows/read-back';
 import { keyOn, type UniqueKey } from '../rows/unique-keys';
 import type { WriteOperation } from '../write-operation';
 import { clearForeignColumns } from './insert';
@@ -17,6 +17,12 @@ import { stampsOf } from './stamps';
 /** On MySQL a `by` that is no unique key would insert duplicates without a word, so it must be declared as one. */
 export function conflictKey(model: Model, by: unknown): UniqueKey {
   const columns = by === undefined ? model.primaryKey : toList(by).map((name) => model.column(name));
+  const generated = columns.find(({ field }) => field.generatedAs);
+  if (generated) {
+    throw new InvalidQueryError(
+      `${model.name}.${generated.name} is a generated column, whose value is not known before the write. Upsert by another key.`,
+    );
+  }
   const key = keyOn(model, columns);
   if (key?.where !== undefined && model.connection.dialect.writes.conflictsOnAnyKey) {
     throw new InvalidQueryError(
@@ -98,11 +104,14 @@ export async function upsertItems(
     if (among === undefined) for (const item of group) item.raws = speakers[0].raws;
   }
   const { root } = items[0].model;
+  const reselected = reselectedColumnsOf(root);
   const writeAll = async (own: WriteOperation): Promise<void> => {
     let unread: Column[] = [];
     for (const turn of turns) unread = await write(own, turn);
-    await readBack(own, root, 'upsert', items, unread, by);
+    await readBack(own, root, 'upsert', items, [...new Set([...unread, ...reselected])], { key: by });
   };
   // Without RETURNING the read-back is a second statement, which could fail after the first.
-  await (root.connection.dialect.writes.generatedKeys ? operation.atomically(writeAll) : writeAll(operation));
+  await (root.connection.dialect.writes.generatedKeys || reselected.length > 0
+    ? operation.atomically(writeAll)
+    : writeAll(operation));
 }

@@ -34,9 +34,17 @@ async function run(given: Plan, assignments: readonly Assignment[]): Promise<num
 /** Adds what goes with every update, unless the caller assigns that column. */
 function update(plan: Plan, own: readonly Assignment[]): Promise<number> {
   const { model } = plan;
+  const generated = own.find(({ column }) => column.field.generatedAs)?.column;
+  if (generated) {
+    throw new InvalidQueryError(
+      `${model.name}.${generated.name} is a generated column, so it cannot be written. Change the fields that it is made from.`,
+    );
+  }
   const stamps = stampAssignments(model);
   if (model.version) stamps.push({ column: model.version, kind: 'add', value: 1 });
-  const added = stamps.filter(({ column }) => !own.some((other) => other.column.index === column.index));
+  const added = stamps.filter(
+    ({ column }) => !column.field.generatedAs && !own.some((other) => other.column.index === column.index),
+  );
   // MySQL assigns from left to right, and the caller may be changing the class.
   const isByClass = ({ kind }: Assignment): boolean => kind === 'by class';
   return run(plan, [
@@ -72,7 +80,8 @@ export function updateAll(plan: Plan, values: unknown): Promise<number> {
   const assignments = new Map<Column, Assignment>();
   for (const [name, given] of Object.entries(values)) {
     spreadValue(plan.model, name, given, (column, value) => {
-      if (value === undefined) return;
+      // An embedded value is assigned whole, with any generated part.
+      if (value === undefined || (column.field.generatedAs && column.name !== name)) return;
       assignments.set(
         column,
         isSqlExpression(value)

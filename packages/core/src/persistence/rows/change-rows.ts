@@ -15,7 +15,7 @@ import { groupBy } from '../../support/objects';
 import { type PendingRow, putChosen } from '../entities/pending-row';
 import type { WriteOperation } from '../write-operation';
 import { followKey, isPointedAt } from './follow-key';
-import { readBack } from './read-back';
+import { readBack, volatileColumnsOf } from './read-back';
 import { uniqueKeysOf } from './unique-keys';
 
 /** An item with the values that pick its row: the key as it was loaded, and then the version if there is one. */
@@ -66,6 +66,7 @@ export async function updateItems(
   mayBeGone = false,
 ): Promise<number> {
   let total = 0;
+  const unread = volatileColumnsOf(root);
   for (const group of sameColumns(changes)) {
     const { columns } = group[0].item;
     const write = async (own: WriteOperation, some: readonly Change[]): Promise<void> => {
@@ -77,10 +78,14 @@ export async function updateItems(
         root,
         'update',
         some.map(({ item }) => item),
+        unread,
+        { mayBeGone },
       );
     };
-    if (!isPointedAt(root, columns)) await write(operation, group);
-    else {
+    if (!isPointedAt(root, columns)) {
+      // The row stays locked until it is read back, so the values are those of this write.
+      await (unread.length > 0 ? operation.atomically((own) => write(own, group)) : write(operation, group));
+    } else {
       // One row at a time, as the next may take the key that this one gives up.
       await operation.atomically(async (own) => {
         for (const change of group) {

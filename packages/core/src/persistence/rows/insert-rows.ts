@@ -8,6 +8,7 @@ import { type Conflict, insertStatement } from '../../sql/entity-sql';
 import { batchRanges, bytesIn } from '../../support/batches';
 import { groupBy } from '../../support/objects';
 import { tableKindOf, type WriteOperation } from '../write-operation';
+import { counterOf, countRows } from './counters';
 import { checkReportsKeys, replaceableKeyOf, takeGeneratedKeys, takesKeysInRun } from './generated-keys';
 import { canProveKeys, insertWithProof } from './proven-keys';
 
@@ -22,9 +23,15 @@ export async function insertRows(
   rows: readonly Row[],
   conflict?: Conflict,
 ): Promise<Column[]> {
+  const { column: counted, byOrm } = counterOf(model);
+  if (counted && byOrm && rows.some((row) => row[counted.index] === undefined)) {
+    return operation.atomically(async (own) => {
+      await countRows(own, model, counted, rows);
+      return insertRows(own, model, rows, conflict);
+    });
+  }
   const unread = new Set<Column>();
   const { defaultKeyword } = model.connection.dialect.writes;
-  const counted = model.primaryKey.find(({ field }) => field.generated === 'increment');
   // Explicit keys go first and apart, or a generated one could take their place.
   const byKind = groupBy(rows, (row) => (counted && row[counted.index] === undefined ? counted : undefined));
   for (const generated of counted ? [undefined, counted] : [undefined]) {

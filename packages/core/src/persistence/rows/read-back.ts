@@ -1,5 +1,5 @@
 import type { Row } from '../../adapter/session';
-import { readValues } from '../../entities/access/read-entity';
+import { present, readValues } from '../../entities/access/read-entity';
 import { noteUpdate } from '../../entities/tracking/identity-map';
 import { type Keep, refreshFields } from '../../entities/tracking/refresh-entity';
 import { indexedShape, rawOf, type Snapshot, withRaws } from '../../entities/tracking/snapshot';
@@ -12,12 +12,34 @@ import { rowOperand } from '../../query/plan/plan';
 import { wholeTable } from '../../query/scopes/resolve-plan';
 import { fetchByKeys } from '../../relations/fetch-rows';
 import { KeySet } from '../../relations/key-set';
+import { memoize } from '../../support/memoize';
 import { warn } from '../../support/warn';
 import { isUnset, type PendingRow } from '../entities/pending-row';
 import type { WriteOperation } from '../write-operation';
 import { replaceableKeyOf } from './generated-keys';
 
 export type Written = 'insert' | 'update' | 'upsert';
+
+/** How the rows that were written are found again. */
+interface Finding {
+  readonly key?: readonly Column[];
+  readonly mayBeGone?: boolean;
+}
+
+/** The columns of a table whose values the database may change on any write. */
+export const volatileColumnsOf = memoize(({ family }: Model): Column[] => [
+  ...new Set(family.flatMap(({ columns }) => columns.filter(isVolatile))),
+]);
+
+/** Those that RETURNING cannot be trusted for: a trigger may run after it, and a generated column then follows. */
+export const reselectedColumnsOf = memoize((root: Model): Column[] => {
+  const columns = volatileColumnsOf(root);
+  return columns.some(({ field }) => field.readBack) ? columns : [];
+});
+
+function isVolatile({ field }: Column): boolean {
+  return field.readBack === true || field.generatedAs !== undefined;
+}
 
 /**
  * The last step of every insert, update and upsert of entities: each entity and its snapshot come to say what the
@@ -29,9 +51,9 @@ export async function readBack(
   written: Written,
   items: readonly PendingRow[],
   unread: readonly Column[] = [],
-  key: readonly Column[] = root.primaryKey,
+  { key = root.primaryKey, mayBeGone = false }: Finding = {},
 ): Promise<void> {
-  if (unread.length > 0) await selectUnread(operation, root, items, unread, key);
+  if (unread.length > 0) await selectUnread(operation, root, items, unread, { key, mayBeGone });
   for (const item of items) SETTLE[written](operation, item, unread);
 }
 
@@ -40,7 +62,7 @@ async function selectUnread(
   root: Model,
   items: readonly PendingRow[],
   unread: readonly Column[],
-  key: readonly Column[],
+  { key, mayBeGone }: Required<Finding>,
 ): Promise<void> {
   const keySet = new KeySet(key);
   const positions = items.map(({ raws, snapshot }) =>
@@ -52,6 +74,7 @@ async function selectUnread(
   items.forEach(({ raws }, place) => {
     const row = byPosition.get(positions[place]);
     if (!row) {
+      if (mayBeGone) return;
       throw key[0].invalid(
         'the row that was written is not there under this key, and the database cannot say which it has; if a trigger replaces or drops it, remove the trigger or give each entity the key that it will get',
       );
@@ -69,9 +92,11 @@ const SETTLE: Record<
     const replaceable = replaceableKeyOf(model.root);
     // A value that the caller set while the statement ran is an edit, and stays.
     const keep: Keep = (column, value) =>
-      !replaceable.includes(column) && (columns.includes(column) || !isUnset(column, value));
+      !replaceable.includes(column) &&
+      !isVolatile(column) &&
+      (columns.includes(column) || !isUnset(column, value));
     if (model.embeds) refreshFields(operation, model, entity, snapshot, keep);
-    else if (columns.length < model.columns.length + replaceable.length) {
+    else if (columns.length < model.columns.length + replaceable.length + volatileColumnsOf(model).length) {
       const values = readValues(model, entity);
       for (const column of model.columns) {
         if (!keep(column, values[column.index]))
@@ -83,8 +108,21 @@ const SETTLE: Record<
 
   update(operation, { model, entity, columns, raws, snapshot: before }, unread) {
     const snapshot = withRaws(trackerOf(model).get(entity) ?? (before as Snapshot), raws);
-    if (unread.length > 0)
-      refreshFields(operation, model, entity, snapshot, (column) => !unread.includes(column));
+    if (unread.length > 0) {
+      // A soft delete writes only its mark, and leaves the other edits pending.
+      const isPending: Keep = (column, value) =>
+        value !== undefined &&
+        column.field.generatedAs === undefined &&
+        !columns.includes(column) &&
+        !column.holds(rawOf(before as Snapshot, column), present(value));
+      refreshFields(
+        operation,
+        model,
+        entity,
+        snapshot,
+        (column, value) => !unread.includes(column) || isPending(column, value),
+      );
+    }
     if (operation.identityMap) noteUpdate(operation.identityMap, model, entity, snapshot);
     if (columns.some(({ field }) => field.primary)) operation.retrack(model, entity, snapshot);
     else operation.track(model, entity, snapshot);

@@ -1,6 +1,7 @@
 import { toError } from '../../adapter/failure';
 import { UniqueViolationError } from '../../errors';
 import type { Column } from '../../model/column';
+import { confinedWhere, confinementOf, ownIndexes } from '../../model/confinement';
 import type { Model } from '../../model/model';
 import { memoize } from '../../support/memoize';
 
@@ -14,14 +15,18 @@ export interface UniqueKey {
 /** The table's declared unique indexes whose columns are all mapped. */
 export const uniqueKeysOf = memoize((model: Model): UniqueKey[] =>
   [...new Set([...model.lineage, ...model.family])]
-    .flatMap(({ definition }) => definition.indexes)
-    .filter(({ unique }) => unique)
-    .flatMap((index) => {
+    .flatMap((declarer) => ownIndexes(declarer).map((index) => ({ declarer, index })))
+    .filter(({ index }) => index.unique)
+    .flatMap(({ declarer, index }) => {
+      // Without partial indexes, the index binds every class.
+      const confinement = model.connection.dialect.writes.conflictsOnAnyKey
+        ? undefined
+        : confinementOf(declarer, index);
       const columns = index.columns.flatMap(
         ({ column }) => model.selectable.find((other) => other.column === column) ?? [],
       );
       return columns.length === index.columns.length
-        ? [{ name: index.name, columns, where: index.where }]
+        ? [{ name: index.name, columns, where: confinedWhere(index.where, confinement) }]
         : [];
     }),
 );

@@ -2,7 +2,18 @@ import type { PatternPart } from '../../adapter/dialects/dialect';
 import { InvalidQueryError } from '../../errors';
 import { textCodec } from '../../fields/text';
 import { describe, quote } from '../../support/messages';
-import { and, compare, type Condition, inList, isNull, not, or, type SqlComparison, test } from './condition';
+import {
+  and,
+  compare,
+  type Condition,
+  inList,
+  isNull,
+  not,
+  or,
+  type SqlComparison,
+  test,
+  unknownForZero,
+} from './condition';
 import { checkComparable, isNumeric, isTextual, unsuited } from '../plan/operands';
 import type { Operand, Plan } from '../plan/plan';
 
@@ -40,7 +51,7 @@ export function comparison(plan: Plan, operand: Operand, given: unknown, value: 
     throw column.invalid('expected one value, but got an array; to match any of several, use whereIn');
   const encoded = column.operand(value);
   checkComparable(column);
-  return compare(operand, operator as SqlComparison, encoded);
+  return unknownForZero(operand, compare(operand, operator as SqlComparison, encoded));
 }
 
 /** A null in the list matches NULL, as it does in `where`; SQL's own NOT IN would then match nothing. */
@@ -51,7 +62,8 @@ export function among(plan: Plan, operand: Operand, values: unknown): Condition 
   const encoded = Array.from(values as unknown[]).flatMap((value) =>
     value === null ? [] : [column.operand(value)],
   );
-  const listed = inList(plan.model, [operand], [encoded]);
+  const found = inList(plan.model, [operand], [encoded]);
+  const listed = encoded.length > 0 ? unknownForZero(operand, found) : found;
   return encoded.length < values.length ? or([listed, isNull(operand)]) : listed;
 }
 
@@ -67,7 +79,10 @@ export function columnComparison(left: Operand, operator: unknown, right: Operan
   if (a.kind !== b.kind && !(isNumeric(a) && isNumeric(b)) && !(isTextual(a) && isTextual(b))) {
     throw unsuited(a, `compared with ${b.name} (${b.kind})`, 'Compare fields of one type, or write sql`…`.');
   }
-  return test('columns', [left, right], [], toComparison(operator));
+  return unknownForZero(
+    left,
+    unknownForZero(right, test('columns', [left, right], [], toComparison(operator))),
+  );
 }
 
 export function textOperand({ column }: Operand, value: unknown): string {

@@ -64,8 +64,24 @@ export function compare(operand: Operand, operator: SqlComparison, value: Scalar
   return { kind: 'test', test: 'compare', operator, operands: [operand], params: [{ value, seenAt: 0 }] };
 }
 
-export function isNull(operand: Operand): Condition {
+/** SQL's own IS NULL. */
+export function isSqlNull(operand: Operand): Condition {
   return test('null', [operand], []);
+}
+
+/** True where the entity has `null`, which may be stored as a zero date. */
+export function isNull(operand: Operand): Condition {
+  const { zero } = operand.column;
+  if (zero === undefined) return isSqlNull(operand);
+  return or([isSqlNull(operand), compare(operand, '=', zero)]);
+}
+
+/** Makes a comparison unknown for a zero date, as it is for NULL, in a form that an index can still serve. */
+export function unknownForZero(operand: Operand, condition: Condition): Condition {
+  const { zero } = operand.column;
+  if (zero === undefined) return condition;
+  const unknown = test('compare', [operand], [null]);
+  return or([and([condition, compare(operand, '<>', zero)]), and([compare(operand, '=', zero), unknown])]);
 }
 
 /** True where the operands together equal one of the keys. */

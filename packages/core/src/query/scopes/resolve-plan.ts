@@ -1,3 +1,4 @@
+import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
 import type { FixedValue, Link } from '../../model/relation';
 import { quote } from '../../support/messages';
@@ -42,7 +43,7 @@ export function resolvePlan(given: UnresolvedPlan): ResolvedPlan {
       const scoped = isolated(subject, blankPlan(member, undefined, plan.depth), ['where', 'orders'], scope);
       const condition = callerCondition(scoped);
       // A subclass's scope hides only that subclass's rows.
-      if (condition) required.push(covers ? condition : or([not(isOfClass(member)), condition]));
+      if (condition) required.push(covers ? condition : or([isOfOtherClass(member), condition]));
       if (covers) orders.push(...scoped.orders);
     }
   }
@@ -69,6 +70,14 @@ export function pivotPlan({ pivot }: Link, withoutGlobalScopes: boolean, depth =
 
 function fixedCondition([column, value]: FixedValue): Condition {
   return equals(rowOperand(column), value);
+}
+
+function isOfOtherClass(model: Model): Condition {
+  const other = not(isOfClass(model));
+  // NOT IN is unknown for the rows of a root whose discriminator is NULL.
+  return model.root.definition.classValue === null
+    ? or([isNull(rowOperand(model.discriminator as Column)), other])
+    : other;
 }
 
 function isOfClass(model: Model): Condition {

@@ -1,17 +1,15 @@
 import type { IndexDefinition } from '../../definition/mapper-definition';
-import { bindsOtherClasses, ownIndexes } from '../../model/confinement';
+import { confinementOf, ownIndexes } from '../../model/confinement';
 import type { Model } from '../../model/model';
-import type { Syntax } from '../ddl/syntax';
 import { hashOf } from '../model/marks';
 import { isPlainIndex } from '../model/table';
-import { classCondition } from './class-condition';
 import { declaredSql } from './declared-sql';
 import type { WantedIndex } from './wanted';
 
-export function declaredIndexes(model: Model, syntax: Syntax): WantedIndex[] {
+export function declaredIndexes(model: Model): WantedIndex[] {
   return ownIndexes(model).map((index) => ({
     ...declaredIndex(model, index),
-    confinement: bindsOtherClasses(model, index) ? classCondition(model, syntax) : undefined,
+    confinement: confinementOf(model, index),
   }));
 }
 

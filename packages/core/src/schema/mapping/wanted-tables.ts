@@ -80,7 +80,7 @@ function mappedTable(
   const { resolve } = snapshot;
   const managed = models.filter(isManaged);
   const family = managed.flatMap((model) => model.family);
-  const declared = family.flatMap((model) => declaredIndexes(model, dialect.syntax));
+  const declared = family.flatMap(declaredIndexes);
   const columns = managed.flatMap((root) =>
     [...new Set(root.family.flatMap((member) => member.columns))].map((column) => ({
       ...wantedColumn(root, column, dialect.types, snapshot),
@@ -99,7 +99,7 @@ function mappedTable(
     columns: [...groupBy(columns, ({ name }) => name).values()].map((same) => same.reduce(mergeColumns)),
     primaryKey: namesOf(keyed?.primaryKey ?? []),
     ordersKey: keyed?.definition.ordersItsKey,
-    checks: wantedChecks(family, dialect.syntax),
+    checks: wantedChecks(family),
     indexes,
     foreignKeys: foreignKeysOf(ownKeys, resolve),
     spared: [

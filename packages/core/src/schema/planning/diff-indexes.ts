@@ -1,4 +1,5 @@
 import { SchemaError } from '../../errors';
+import { confinedWhere } from '../../model/confinement';
 import type { WantedIndex, WantedTable } from '../mapping/wanted';
 import { impliedIndex, withHash } from '../mapping/wanted-indexes';
 import {
@@ -103,8 +104,7 @@ function countersOf(
 }
 
 function confined(index: WantedIndex): WantedIndex {
-  const { where, confinement } = index;
-  return withHash({ ...index, where: where === undefined ? confinement : `(${where}) and (${confinement})` });
+  return withHash({ ...index, where: confinedWhere(index.where, index.confinement) });
 }
 
 function cannotConfine(table: Table, index: WantedIndex): SchemaError {

@@ -101,7 +101,14 @@ async function hasDefault(
       dialect.comparisons.sameDefault(session, table, column, sql)
     );
   };
-  const { clock } = wanted;
+  const { clock, source } = wanted;
+  // A nullable field's default of null is no default at all, and a zero date means the same.
+  if (
+    source?.zero !== undefined &&
+    source.field.default === null &&
+    (await is(dialect.syntax.text(source.zero)))
+  )
+    return true;
   if (!clock) return is(wanted.default);
   // Both are asked, so that a rehearsal meets both questions.
   const [isWanted, isUnconverted] = [await is(wanted.default), await is(clock.declared)];

@@ -21,7 +21,7 @@ export function mysqlDialect(server: MysqlServer): Dialect {
   const lists = mysqlLists(mariadb);
   return {
     name: 'mysql',
-    values: { zonedTimestamps: false, nativeArrays: false },
+    values: { zonedTimestamps: false, nativeArrays: false, zeroDates: true },
     expressions: mysqlExpressions(mariadb),
     lists,
     gathering: mysqlGathering,

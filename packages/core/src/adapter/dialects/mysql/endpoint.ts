@@ -8,6 +8,7 @@ import { labelOf } from '../../config/server-url';
 import { mysqlDialect } from './dialect';
 import { classifyMysqlError, isConnectionLimit, type MysqlError } from './errors';
 import { type Mysql2Module, MysqlSession } from './session';
+import { ALLOW_ZERO_DATES } from './set-up';
 import { parseMysqlUrl } from './url';
 
 /** Without these mysql2 rounds big numbers, shifts dates and parses JSON, so `driverOptions` cannot undo them. */
@@ -63,7 +64,7 @@ export const mysqlEndpoint: EndpointFactory = (address, options, timeoutMs) => {
     user: config.user as string | undefined,
   };
   const open = (): Promise<MysqlSession> => openWithPassword(options.password, server, timeoutMs, logIn);
-  const settings = { timeoutMs, sessionSql: options.sessionSql ?? [], reopen: open };
+  const settings = { timeoutMs, sessionSql: options.sessionSql ?? [], zeroDates: false, reopen: open };
 
   function logIn(credentials: object): Promise<MysqlSession> {
     const attempt = (ssl: unknown): Promise<MysqlSession> =>
@@ -85,6 +86,10 @@ export const mysqlEndpoint: EndpointFactory = (address, options, timeoutMs) => {
     singleSession: false,
     open,
     isConnectionLimit,
+    allowZeroDates() {
+      settings.zeroDates = true;
+      return ALLOW_ZERO_DATES;
+    },
     describe: (session) => mysqlDialect((session as MysqlSession).server),
     classify: classifyMysqlError,
   };

@@ -12,7 +12,7 @@ import {
 } from '../../session';
 import type { MysqlError } from './errors';
 import { checkPacketSize } from './packet-size';
-import { SET_UP } from './set-up';
+import { ALLOW_ZERO_DATES, SET_UP } from './set-up';
 
 interface OkPacket {
   readonly affectedRows: number;
@@ -43,6 +43,7 @@ export interface Mysql2Module {
 interface SessionSettings {
   readonly timeoutMs: number;
   readonly sessionSql: readonly string[];
+  readonly zeroDates: boolean;
   /** Opens another session like this one. */
   reopen(): Promise<MysqlSession>;
 }
@@ -98,6 +99,7 @@ export class MysqlSession implements Session {
           .catch((error: Error) => (session.alive ? sessionSqlFailed(error) : Promise.reject(error)));
       }
       await session.run(SET_UP, []);
+      if (settings.zeroDates) await session.run(ALLOW_ZERO_DATES, []);
       await session.#describe();
     });
   }

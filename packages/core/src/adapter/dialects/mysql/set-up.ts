@@ -9,12 +9,15 @@ const UNWANTED_MODES = [
   'MSSQL',
 ];
 
-// No literal here may be empty: until the statement has run, it could mean NULL.
-const MODES = UNWANTED_MODES.reduce(
-  (modes, unwanted) => `replace(${modes}, ',${unwanted},', ',')`,
-  // Strict mode makes the server refuse a value that it would otherwise cut.
-  "concat_ws(',', ',', @@sql_mode, 'STRICT_ALL_TABLES')",
-);
+/** No literal here may be empty: until the set-up has run, it could mean NULL. */
+function modesWithout(unwanted: readonly string[]): string {
+  const modes = unwanted.reduce(
+    (rest, mode) => `replace(${rest}, ',${mode},', ',')`,
+    // Strict mode makes the server refuse a value that it would otherwise cut.
+    "concat_ws(',', ',', @@sql_mode, 'STRICT_ALL_TABLES')",
+  );
+  return `trim(both ',' from ${modes})`;
+}
 
 const SETTINGS = {
   // A server can ignore the character set that the client asks for, or change it in `init_connect`.
@@ -23,7 +26,7 @@ const SETTINGS = {
   collation_connection:
     "if(@@character_set_connection = 'utf8mb4', @@collation_connection, 'utf8mb4_unicode_ci')",
   time_zone: "'+00:00'",
-  sql_mode: `trim(both ',' from ${MODES})`,
+  sql_mode: modesWithout(UNWANTED_MODES),
   autocommit: '1',
   completion_type: "'NO_CHAIN'",
   sql_select_limit: '18446744073709551615',
@@ -42,3 +45,6 @@ export const SET_UP = command(
     .map(([name, value]) => `${name} = ${value}`)
     .join(', ')}`,
 );
+
+/** Only for a connection whose mappers ask for zero dates. TRADITIONAL would bring the other mode back. */
+export const ALLOW_ZERO_DATES = command(`set sql_mode = ${modesWithout(['NO_ZERO_DATE', 'TRADITIONAL'])}`);

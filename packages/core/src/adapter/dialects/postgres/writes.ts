@@ -40,6 +40,7 @@ export const postgresWrites: WriteSyntax = {
   valuesPerInsert: 60_000,
   defaultKeyword: true,
   readsOwnTable: true,
+  overridesCounter: sql` overriding system value`,
   advanceGenerator(table, column) {
     const sequence = sql`(select cast(pg_get_serial_sequence(${qualifiedName(table)}, ${column}) as regclass))`;
     const allowed = sql`has_sequence_privilege(${sequence}, 'update') and has_sequence_privilege(${sequence}, 'usage, select')`;

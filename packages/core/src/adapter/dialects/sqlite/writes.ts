@@ -38,6 +38,7 @@ export const sqliteWrites: WriteSyntax = {
   readsOwnTable: true,
   keysInRun,
   insertsAsGiven: true,
+  countsOnlyKeys: true,
   proposed: excluded,
   onConflict: onConflictDoUpdate,
 };

@@ -102,9 +102,8 @@ function plainPivot(
   const addKey = (model: Model, key: readonly Column[], option: PivotKeyOption): string[] => {
     const columns = options[option] ?? defaultColumns(resolver, model, key, option);
     return toList(columns).map((column, index) => {
-      const { type, length, fixed, precision, scale, unsigned, timezone, as, values, columnType } = (
-        key[index] ?? key[0]
-      ).field;
+      const { type, length, fixed, precision, scale, unsigned, timezone, as, values, columnType, enumName } =
+        (key[index] ?? key[0]).field;
       const name = column.replaceAll('.', '_');
       fields[name] = {
         type,
@@ -117,6 +116,11 @@ function plainPivot(
         as,
         values,
         columnType,
+        // A bare name would be looked for in the pivot's schema.
+        enumName:
+          enumName && model.table.schema && !enumName.includes('.')
+            ? `${model.table.schema}.${enumName}`
+            : enumName,
         column,
         primary: true,
       };
