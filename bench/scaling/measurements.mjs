@@ -4,6 +4,7 @@ import { table } from '../report.mjs';
 import { growth } from './growth.mjs';
 import { jsonReads } from './json-reads.mjs';
 import { startUp, typeCheck } from './large-model.mjs';
+import { manyTables } from './many-tables.mjs';
 import { probe } from './run-probe.mjs';
 
 async function onEach({ servers }, data, measure) {
@@ -70,4 +71,5 @@ export const SCALING = {
   undo,
   startup: startUp,
   types: typeCheck,
+  tables: manyTables,
 };

@@ -1,4 +1,4 @@
-import { defineMapper, defineType, type RelationKind, type Target } from '@holloway/core';
+import { defineMapper, defineType, type RelationKind, sql, type Target } from '@holloway/core';
 import {
   BelongsTo,
   BelongsToMany,
@@ -39,6 +39,21 @@ describe('compile', () => {
       relations: { friends: { kind: 'hasMany', target, foreignKey: 'id' } },
     });
     expect(compile(Decorated)).toEqual({ ...plain, entity: Decorated, name: 'Decorated' });
+  });
+
+  it("passes on a schema's declarations, and hands down checks but not a former name", () => {
+    const [positive, small, twice] = [sql`qty > 0`, sql`qty < 9`, sql`qty * 2`];
+    @Mapper({ renamedFrom: 'measures', primaryKey: ['day', 'qty'], checks: { positive } })
+    class Reading {
+      @Field('integer') qty!: number;
+      @Field('date') day!: string;
+      @Field('integer', { generatedAs: twice, stored: false }) readonly total!: number;
+    }
+    @Mapper({ checks: { small } })
+    class Sample extends Reading {}
+    expect(compile(Reading)).toMatchObject({ renamedFrom: 'measures', primaryKey: ['day', 'qty'] });
+    expect(compile(Sample).fields.total.generatedAs).toBe(twice);
+    expect(compile(Sample)).toMatchObject({ renamedFrom: undefined, checks: { positive, small } });
   });
 
   it('names things by convention, freezes the result and gives it each time', () => {
