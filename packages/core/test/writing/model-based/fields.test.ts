@@ -2,7 +2,7 @@ import { UniqueViolationError } from '@holloway/core';
 import { BelongsToMany, Field, Mapper } from '@holloway/decorators';
 import { describeEachDatabase } from '@test/databases';
 import fc from 'fast-check';
-import { make, rolledBack, times, useSuite } from './support';
+import { make, rolledBack, times, useSuite } from '../support';
 
 @Mapper()
 class Label {
