@@ -1,6 +1,7 @@
 import { createDatabase } from '../database.mjs';
 import { generate } from '../dataset.mjs';
 import { table } from '../report.mjs';
+import { createFromData } from './create.mjs';
 import { growth } from './growth.mjs';
 import { jsonReads } from './json-reads.mjs';
 import { startUp, typeCheck } from './large-model.mjs';
@@ -67,6 +68,7 @@ export const SCALING = {
   memory,
   streaming,
   json: jsonReads,
+  create: createFromData,
   shapes,
   undo,
   startup: startUp,

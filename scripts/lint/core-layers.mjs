@@ -17,9 +17,10 @@ const LAYERS = [
   ['reading'],
   ['persistence'],
   ['relations/kinds'],
+  ['plain-data'],
   ['registry'],
   ['schema'],
-  ['entity-mapper', 'mapper-set', 'holloway', 'package-access', 'index', 'internal'],
+  ['entity-mapper', 'data-mapper', 'mapper-set', 'holloway', 'package-access', 'index', 'internal'],
 ];
 
 const DIALECTS = ['postgres', 'mysql', 'sqlite'];

@@ -46,6 +46,11 @@ export interface WriteOptions<Shape = Untyped, Path extends string = string> ext
   readonly with?: Relation<Shape, Path> | readonly Relation<Shape, Path>[];
 }
 
+export interface InsertOptions extends ScopeOptions {
+  /** Skips the rows that meet a unique key. Their entities stay untracked. */
+  readonly skipDuplicates?: boolean;
+}
+
 export interface UpsertOptions<Shape = Untyped, Path extends string = string> extends ScopeOptions {
   /** The fields of a unique key. By default the primary key. */
   readonly by?: Field<Shape, unknown, Path> | readonly Field<Shape, unknown, Path>[];
@@ -133,7 +138,7 @@ export class EntityMapper<Entity extends object, Shape = Entity> {
    * @example
    * await users.insert([new User('Ada'), new User('Grace')]);
    */
-  insert(entities: Entity | Iterable<Entity>, options?: ScopeOptions): Promise<boolean> {
+  insert(entities: Entity | Iterable<Entity>, options?: InsertOptions): Promise<boolean> {
     return unlessVetoed(() => store(bindingOf(this).model, 'insert', entities, options));
   }
 
@@ -178,12 +183,15 @@ export class EntityMapper<Entity extends object, Shape = Entity> {
   }
 
   /**
-   * Takes back a soft delete. Resolves to `false` on a veto.
+   * Takes back a soft delete, and with `with` those of the loaded relatives. Resolves to `false` on a veto.
    *
    * @example
    * await posts.restore(await posts.onlyTrashed().findOrFail(1));
    */
-  restore(entities: OneOrMany<Entity>, options?: ScopeOptions): Promise<boolean> {
+  restore<Path extends string = never>(
+    entities: OneOrMany<Entity>,
+    options?: WriteOptions<Shape, Path>,
+  ): Promise<boolean> {
     return unlessVetoed(() => remove(bindingOf(this).model, 'restore', entities, options));
   }
 

@@ -1,8 +1,9 @@
 import { currentContext, insideContext, outsideTransactions } from './adapter/ambient';
-import type { Connection } from './adapter/connection';
 import { CONNECTION_OPTIONS, type ConnectionOptions } from './adapter/config/connection-options';
+import type { Connection } from './adapter/connection';
 import { type QueryEvent, QueryObservers } from './adapter/observers';
 import { afterCommit, runTransaction, type TransactionOptions } from './adapter/transactions/run-transaction';
+import { asDataMapper, type DataMapper } from './data-mapper';
 import { DEFAULT_CONNECTION } from './definition/build-definition';
 import type { MapperDefinition } from './definition/mapper-definition';
 import { defaultNaming, type NamingStrategy } from './definition/naming';
@@ -45,6 +46,17 @@ export interface ConnectOptions extends ConnectionOptions {
   /** Builds the mapper classes, so that their constructors can take dependencies. */
   readonly container?: Container;
 }
+
+/** A mapper class that extends `EntityMapper` has the methods of `DataMapper` too. */
+type WithDataMethods<Mapper> = Mapper extends { readonly make: unknown }
+  ? Mapper
+  : Mapper extends EntityMapper<infer Entity, infer Shape>
+    ? Mapper &
+        Pick<
+          DataMapper<Entity, Shape>,
+          Exclude<keyof DataMapper<Entity, Shape>, keyof EntityMapper<Entity, Shape>>
+        >
+    : Mapper;
 
 export interface Registry {
   readonly catalog: Catalog;
@@ -151,6 +163,34 @@ export class Holloway {
    */
   connection(name: string): { readonly db: Database } {
     return { db: this.#connection(name).db };
+  }
+
+  /**
+   * The registry's one instance of a mapper class, with its own methods and those of `DataMapper`.
+   *
+   * @example
+   * await orm.mapper(PostMapper).scope('published').get();
+   */
+  mapper<Mapper extends MapperInstance>(mapperClass: MapperClass<Mapper>): WithDataMethods<Mapper>;
+  /**
+   * The mapper of an entity class or a definition. `Shape` types fields that are private. It is the same object as
+   * `getMapper` gives, and this throws if its class has a member that hides a method of `DataMapper`.
+   *
+   * @example
+   * await orm.mapper(User).create({ name: 'Ada' });
+   */
+  mapper<Entity extends object, Shape = Entity>(
+    entity: Class<Entity> | MapperDefinition<Entity>,
+  ): DataMapper<Entity, Shape>;
+  /**
+   * The mapper of an instance's class, or of its nearest mapped ancestor.
+   *
+   * @example
+   * await orm.mapper(ada).store(ada);
+   */
+  mapper<Entity extends object, Shape = Entity>(instance: Entity): DataMapper<Entity, Shape>;
+  mapper(source: unknown): unknown {
+    return asDataMapper(this.#registry.mappers.get(source));
   }
 
   /**

@@ -1,7 +1,9 @@
 export { sql } from 'kysely';
 
 export { Holloway, type ConnectOptions } from './holloway';
+export { DataMapper } from './data-mapper';
 export { EntityMapper } from './entity-mapper';
+export type { Data } from './query/api/plain-data';
 export type { Container, MapperSource } from './mapper-set';
 export type { ConnectionOptions, LogOptions, PoolOptions } from './adapter/config/connection-options';
 export type { IsolationLevel } from './adapter/dialects/dialect';

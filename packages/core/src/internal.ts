@@ -3,6 +3,7 @@ export type { Connection } from './adapter/connection';
 export { CONNECTION_OPTIONS } from './adapter/config/connection-options';
 export { databaseFileOf, systemOf } from './adapter/config/endpoints';
 export { parseServerUrl } from './adapter/config/server-url';
+export { asDataMapper } from './data-mapper';
 export { DEFAULT_CONNECTION } from './definition/build-definition';
 export { isThunk } from './definition/check-shapes';
 export {

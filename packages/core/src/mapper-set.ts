@@ -1,3 +1,4 @@
+import { DataMapper } from './data-mapper';
 import { isDefinition } from './definition/define-mapper';
 import type { FullDefinition, MapperDefinition } from './definition/mapper-definition';
 import { type AnyMapper, EntityMapper } from './entity-mapper';
@@ -67,7 +68,7 @@ export class MapperSet {
   ) {
     for (const model of [...catalog.models, ...catalog.pivots])
       model.wrap = (plan) => new RunnableQuery(plan);
-    for (const model of catalog.models) this.#adopt(model, new EntityMapper());
+    for (const model of catalog.models) this.#adopt(model, new DataMapper());
   }
 
   async build(sources: readonly MapperSource[]): Promise<void> {

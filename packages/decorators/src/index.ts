@@ -8,4 +8,4 @@ export { BelongsTo, BelongsToMany, HasMany, HasOne, type Rel } from './decorator
 export type { MemberDecorator } from './metadata/member-decorator';
 export { buildMappersWith, registerMappers } from './di/containers';
 export { InjectMapper } from './di/inject-mapper';
-export { type MapperToken, mapperToken } from './di/mapper-token';
+export { dataMapperToken, type MapperToken, mapperToken } from './di/mapper-token';

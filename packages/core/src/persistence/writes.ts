@@ -1,4 +1,5 @@
 import { inFormOf, listOf } from '../entities/access/collections';
+import { hasOverlay } from '../entities/access/overlay';
 import { readValues } from '../entities/access/read-entity';
 import { followPredecessor, successorOf } from '../entities/hydration/successor';
 import { changedColumns, valuesByName } from '../entities/tracking/changes';
@@ -16,13 +17,14 @@ import { eventsOf, type Removal, removeEntities } from './entities/remove';
 import { STORE_EVENTS, storeEntities, type StoreMode } from './entities/store';
 import { conflictKey } from './entities/upsert';
 import { graphOf } from './graph/graph-paths';
-import { removeGraph } from './graph/remove-graph';
+import { removeGraph, restoreGraph } from './graph/remove-graph';
 import { storeList, writeChanges } from './graph/write-changes';
 import { checkWritable, type Guard, runWrite, Veto } from './write-operation';
 
 interface Options {
   readonly with?: unknown;
   readonly by?: unknown;
+  readonly skipDuplicates?: boolean;
   readonly withoutGlobalScopes?: boolean;
 }
 
@@ -58,14 +60,14 @@ function guardFor(runsUserCode: boolean, entities: readonly unknown[]): Guard {
 
 export function store(
   model: Model,
-  kind: StoreMode['kind'],
+  kind: 'store' | 'insert' | 'upsert',
   given: unknown,
   options: unknown,
 ): Promise<void> {
   const settings = checkedOptions(
     kind,
     options,
-    kind === 'store' ? ['with'] : kind === 'upsert' ? ['by'] : [],
+    kind === 'store' ? ['with'] : kind === 'upsert' ? ['by'] : ['skipDuplicates'],
   );
   const unscoped = settings.withoutGlobalScopes === true;
   const entities = listOf(model, given) as object[];
@@ -76,25 +78,38 @@ export function store(
       writeChanges(operation, (changes) => changes.addGraph(graph, entities)),
     );
   }
-  const mode: StoreMode = kind === 'upsert' ? { kind, by: conflictKey(model, settings.by) } : { kind };
+  const mode: StoreMode =
+    kind === 'upsert'
+      ? { kind, by: conflictKey(model, settings.by) }
+      : { kind, skipsDuplicates: settings.skipDuplicates === true };
   const guard = guardFor(storeRunsUserCode(model), entities);
   return runWrite(model, guard, unscoped, (operation) => storeList(operation, model, entities, mode));
 }
 
 export async function save(model: Model, given: unknown, options: unknown): Promise<unknown> {
   const entities = listOf(model, given) as object[];
-  let stored = entities;
+  const stored = await withSuccessors(model, entities, () => store(model, 'store', entities, options));
+  return inFormOf(model, given, entities, stored);
+}
+
+/** Runs a write, and gives the entities as stored: new instances, for immutable ones. */
+export async function withSuccessors(
+  model: Model,
+  entities: readonly object[],
+  write: () => Promise<void>,
+): Promise<object[]> {
+  const successors = new Map<object, object>();
   const journal = ambientJournal(model);
   // Registered first, so that it runs once the entities themselves have been put back.
   journal.onRollback(() =>
-    stored.forEach(
-      (copy, index) =>
-        copy !== entities[index] && followPredecessor(model.modelOf(copy), entities[index], copy),
-    ),
+    successors.forEach((copy, entity) => followPredecessor(model.modelOf(copy), entity, copy)),
   );
-  await store(model, 'store', entities, options);
-  stored = entities.map((entity) => successorOf(journal, model.modelOf(entity), entity));
-  return inFormOf(model, given, entities, [...stored]);
+  await write();
+  return entities.map((entity) => {
+    const copy = hasOverlay(entity) ? successorOf(journal, model.modelOf(entity), entity) : entity;
+    if (copy !== entity) successors.set(entity, copy);
+    return copy;
+  });
 }
 
 /** The default `storeEntity`, which an override reaches through `super`. */
@@ -108,13 +123,15 @@ export function storeDirectly(model: Model, entity: object): Promise<void> {
 }
 
 export function remove(model: Model, removal: Removal, given: unknown, options: unknown): Promise<void> {
-  const settings = checkedOptions(removal, options, removal === 'restore' ? [] : ['with']);
+  const settings = checkedOptions(removal, options, ['with']);
   const unscoped = settings.withoutGlobalScopes === true;
   const entities = listOf(model, given) as object[];
   if (settings.with !== undefined) {
     const graph = graphOf(model, settings.with);
     return runWrite(model, 'ambient', unscoped, (operation) =>
-      removeGraph(operation, graph, entities, removal),
+      removal === 'restore'
+        ? restoreGraph(operation, graph, entities)
+        : removeGraph(operation, graph, entities, removal),
     );
   }
   const guard = guardFor(familyHears(model, eventsOf(removal)), entities);

@@ -3,7 +3,11 @@ import { InvalidQueryError } from '../errors';
 import type { Model } from '../model/model';
 import { relationWrites } from '../persistence/graph/relation-writes';
 import { deleteAll, incrementAll, restoreAll, updateAll } from '../persistence/rows/bulk';
-import { checkedOptions } from '../persistence/writes';
+import { checkedOptions, orThrowVeto } from '../persistence/writes';
+import { create } from '../plain-data/create';
+import { fill } from '../plain-data/fill';
+import { firstOrCreate, updateOrCreate } from '../plain-data/first-or-create';
+import { make } from '../plain-data/make';
 import { keysCondition } from '../query/filters/keys';
 import { treeOf } from '../query/loads/tree-view';
 import { mapperMethod, PLAN, type Planned, runScope } from '../query/plan/callbacks';
@@ -129,6 +133,17 @@ export const MAPPER_METHODS: Readonly<Record<string, Method>> = {
   find: (plan, [key]) => read(() => keptReadingByKey(plan, key), firstOrNull),
   findOrFail: (plan, [key]) => read(() => keptReadingByKey(plan, key), firstOrThrow),
   load,
+};
+
+/** What only the type `DataMapper` shows. */
+export const DATA_METHODS: Readonly<Record<string, Method>> = {
+  make: ({ model }, [data, options]) => make(model, data, options),
+  fill: ({ model }, [entity, data, options]) => fill(model, entity, data, options),
+  create: ({ model }, [data, options]) => orThrowVeto(() => create(model, data, options)),
+  firstOrCreate: ({ model }, [match, rest, options]) =>
+    orThrowVeto(() => firstOrCreate(model, match, rest, options)),
+  updateOrCreate: ({ model }, [match, values, options]) =>
+    orThrowVeto(() => updateOrCreate(model, match, values, options)),
 };
 
 export function installMethods<Host>(

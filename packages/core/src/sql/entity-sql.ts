@@ -36,6 +36,7 @@ export interface Insert {
   readonly rows: readonly Row[];
   readonly returning: readonly Column[];
   readonly conflict?: Conflict;
+  readonly skipsDuplicates?: boolean;
 }
 
 const idsOf = (columns: readonly Column[]): Token[] => [...columns.map(({ id }) => id), ';'];
@@ -52,8 +53,11 @@ export function insertStatement(model: Model, insert: Insert): BoundStatement {
       ? flatten(rows)
       : flatten(rows).filter((value) => value !== undefined);
   const tokens = ['insert', model.id, ...idsOf(columns), ...idsOf(returning), inBulk ? 'bulk' : rows.length];
-  const source = (slots: readonly Sql[]): Sql =>
-    inBulk ? inBulk.source(model.table, columns, slots) : valuesSql(rows, slots);
+  if (insert.skipsDuplicates) tokens.push('skip');
+  const source = (slots: readonly Sql[]): Sql => {
+    const given = inBulk ? inBulk.source(model.table, columns, slots) : valuesSql(rows, slots);
+    return insert.skipsDuplicates ? sql`${given} on conflict do nothing` : given;
+  };
   if (!conflict)
     return bindStatement(connection, uniform ? tokens : undefined, values, (slots) =>
       insertDraft(model, insert, source(slots)),

@@ -1,6 +1,6 @@
-import { type Class, DefinitionError, EntityMapper, Holloway } from '@holloway/core';
+import { type Class, DataMapper, DefinitionError, EntityMapper, Holloway } from '@holloway/core';
 import { describe, registryOf } from '@holloway/core/internal';
-import { mapperToken } from './mapper-token';
+import { dataMapperToken, mapperToken } from './mapper-token';
 
 interface TsyringeContainer {
   register(token: unknown, provider: { useFactory: () => unknown }): unknown;
@@ -20,7 +20,7 @@ interface InversifyContainer {
 type MapperContainer = TsyringeContainer | InversifyContainer;
 
 /**
- * Makes a container give out the registry, each mapper under its `mapperToken`, and custom mappers under
+ * Makes a container give out the registry, each mapper under its `mapperToken` and `dataMapperToken`, and custom mappers under
  * their classes too. It replaces what the container held under those tokens.
  *
  * @example
@@ -36,7 +36,8 @@ export function registerMappers(container: MapperContainer, orm: Holloway): void
   }
   registerTokens(container, orm);
   for (const { mapper } of registryOf(orm).catalog.models) {
-    if (mapper.constructor !== EntityMapper) provide(container, mapper.constructor, () => mapper);
+    if (mapper.constructor !== EntityMapper && mapper.constructor !== DataMapper)
+      provide(container, mapper.constructor, () => mapper);
   }
 }
 
@@ -66,6 +67,7 @@ function registerTokens(container: MapperContainer, orm: Holloway): void {
   provide(container, Holloway, () => orm);
   for (const { definition } of registryOf(orm).catalog.models) {
     provide(container, mapperToken(definition.entity), () => orm.getMapper(definition.entity));
+    provide(container, dataMapperToken(definition.entity), () => orm.mapper(definition.entity));
   }
 }
 

@@ -1,4 +1,10 @@
-import { type Class, DefinitionError, type EntityMapper, type MapperDefinition } from '@holloway/core';
+import {
+  type Class,
+  type DataMapper,
+  DefinitionError,
+  type EntityMapper,
+  type MapperDefinition,
+} from '@holloway/core';
 import { entityOf } from './entity-source';
 
 /**
@@ -7,12 +13,12 @@ import { entityOf } from './entity-source';
  */
 export type MapperToken<Mapper> = new () => Mapper;
 
-type MapperOf<Instance extends object> = Instance extends {
+type MapperOf<Instance extends object, Default = EntityMapper<Instance>> = Instance extends {
   readonly definition: MapperDefinition;
   readonly orm: object;
 }
   ? Instance
-  : EntityMapper<Instance>;
+  : Default;
 
 /** By prototype, which a class shares with a proxy that a decorator made of it. */
 const tokens = new WeakMap<object, MapperToken<object>>();
@@ -27,13 +33,31 @@ const tokens = new WeakMap<object, MapperToken<object>>();
 export function mapperToken<Instance extends object>(
   source: Class<Instance> | MapperDefinition<Instance>,
 ): MapperToken<MapperOf<Instance>> {
-  const entity = entityOf(source, 'mapperToken');
-  let token = tokens.get(entity.prototype);
-  if (!token) tokens.set(entity.prototype, (token = createToken(entity.name)));
-  return token as MapperToken<MapperOf<Instance>>;
+  return tokenIn(tokens, 'EntityMapper', entityOf(source, 'mapperToken')) as never;
 }
 
-function createToken(name: string): MapperToken<object> {
+const dataTokens = new WeakMap<object, MapperToken<object>>();
+
+/**
+ * Like `mapperToken`, and for the same object, but typed as a `DataMapper`. Resolving it throws if the mapper's class
+ * has a member that hides a method of `DataMapper`.
+ *
+ * @example
+ * await container.resolve(dataMapperToken(User)).create({ name: 'Ada' });
+ */
+export function dataMapperToken<Instance extends object>(
+  source: Class<Instance> | MapperDefinition<Instance>,
+): MapperToken<MapperOf<Instance, DataMapper<Instance>>> {
+  return tokenIn(dataTokens, 'DataMapper', entityOf(source, 'dataMapperToken')) as never;
+}
+
+function tokenIn(known: typeof tokens, type: string, { prototype, name }: Class): MapperToken<object> {
+  let token = known.get(prototype);
+  if (!token) known.set(prototype, (token = createToken(type, name)));
+  return token;
+}
+
+function createToken(type: string, name: string): MapperToken<object> {
   // Containers construct a class that they do not know, so this is where a missing registration shows.
   class Token {
     constructor() {
@@ -42,5 +66,5 @@ function createToken(name: string): MapperToken<object> {
       );
     }
   }
-  return Object.defineProperty(Token, 'name', { value: `EntityMapper<${name}>` });
+  return Object.defineProperty(Token, 'name', { value: `${type}<${name}>` });
 }

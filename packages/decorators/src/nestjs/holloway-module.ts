@@ -10,6 +10,7 @@ import {
 } from '@nestjs/core';
 import { entityOf, type EntitySource } from '../di/entity-source';
 import { mapperToken } from '../di/mapper-token';
+import { dataMapperProvider } from './data-mapper-provider';
 import { ApplicationMappers } from './application-mappers';
 import { closeOnFailure, connect } from './connect';
 import { CatchNothing, HollowayExceptionFilter } from './exception-filter';
@@ -131,9 +132,11 @@ function list(
       inject,
       useFactory: (all: ApplicationMappers) => all.mapperOf(entity),
     };
-    if (!isMapperClass(source)) return [byToken];
+    const byDataToken = dataMapperProvider(entity);
+    if (!isMapperClass(source)) return [byToken, byDataToken];
     return [
       byToken,
+      byDataToken,
       { provide: source, inject, useFactory: (all: ApplicationMappers) => all.instanceOf(entity) },
     ];
   });

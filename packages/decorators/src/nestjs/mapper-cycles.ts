@@ -1,6 +1,6 @@
 import { type Class, DefinitionError } from '@holloway/core';
 import type { ModulesContainer } from '@nestjs/core';
-import { mapperToken } from '../di/mapper-token';
+import { dataMapperToken, mapperToken } from '../di/mapper-token';
 import type { CustomMapper } from './listings';
 
 /** Nest cannot see through the factories that provide mappers, so it would wait on such a cycle for ever. */
@@ -9,7 +9,8 @@ export function refuseCycles(
   modules: ModulesContainer,
 ): void {
   const classes = new Map<unknown, Class>();
-  for (const [entity, { mapperClass }] of customMappers) classes.set(mapperToken(entity), mapperClass);
+  for (const [entity, { mapperClass }] of customMappers)
+    classes.set(mapperToken(entity), mapperClass).set(dataMapperToken(entity), mapperClass);
 
   function needsOf(token: unknown): unknown[] {
     const provider = [...modules.values()].find((module) => module.providers.has(token as Class));

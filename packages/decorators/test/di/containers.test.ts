@@ -2,6 +2,7 @@ import 'reflect-metadata';
 import { defineMapper, EntityMapper, Holloway } from '@holloway/core';
 import {
   buildMappersWith,
+  dataMapperToken,
   Field,
   InjectMapper,
   Mapper,
@@ -69,6 +70,18 @@ describe.each(Object.entries(KINDS))('%s', (_, { injectable, open }) => {
     expect(signup.users).toBe(orm.getMapper(User));
     expect(signup.orm).toBe(orm);
     expect(signup.mailer).toBeInstanceOf(Mailer);
+  });
+
+  test('gives the same mapper under its data token, unless its class hides a method', async () => {
+    class PostMapper extends EntityMapper<Post> {
+      static entity = Post;
+      fill = 'its own';
+    }
+    const { container, get } = open();
+    registerMappers(container, await connect({ mappers: [User, PostMapper] }));
+    expect(get(dataMapperToken(User))).toBe(get(mapperToken(User)));
+    expect(get(mapperToken(Post)).fill).toBe('its own');
+    expect(() => get(dataMapperToken(Post))).toThrow('PostMapper has its own fill');
   });
 
   test('builds a mapper class with its dependencies, and gives out that one instance', async () => {

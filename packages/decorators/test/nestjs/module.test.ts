@@ -1,5 +1,5 @@
 import { ConnectionError, EntityMapper, Holloway } from '@holloway/core';
-import { Field, Mapper, mapperToken } from '@holloway/decorators';
+import { dataMapperToken, Field, Mapper, mapperToken } from '@holloway/decorators';
 import { HollowayModule, InjectMapper } from '@holloway/decorators/nestjs';
 import { createTestOrm } from '@holloway/testing';
 import { Inject, Injectable, Module, type ModuleMetadata, Scope } from '@nestjs/common';
@@ -50,6 +50,17 @@ describe('connecting', () => {
     expect(() => blog.orm.getMapper(Tag)).toThrow('Tag is not mapped');
     expect(() => tags.orm.getMapper(Post)).toThrow('Post is not mapped');
     expect(blog.app.get(Feed).posts).toBe(blog.orm.getMapper(Post));
+  });
+
+  test('a mapper that hides a method of DataMapper starts, and is refused under its data token', async () => {
+    class OwnMapper extends EntityMapper<Post> {
+      static entity = Post;
+      create = () => 'its own';
+    }
+    const { app } = await start({ imports: [root({ mappers: [OwnMapper, User] })] });
+    expect(app.get(dataMapperToken(User))).toBe(app.get(mapperToken(User)));
+    expect(app.get(OwnMapper).create()).toBe('its own');
+    expect(() => app.get(dataMapperToken(Post)).make({})).toThrow('OwnMapper has its own create');
   });
 
   test('the mappers of forRoot are injectable in every module', async () => {

@@ -79,7 +79,7 @@ export function spreadValue(
     put(model.column(`${name}.${embedded.discriminator}`), variant.value);
 }
 
-function variantOf(model: Model, embedded: EmbeddedDefinition, value: unknown): EmbeddedVariant {
+export function variantOf(model: Model, embedded: EmbeddedDefinition, value: unknown): EmbeddedVariant {
   const { variants, discriminator, name } = embedded;
   if (isPlainObject(value)) {
     const variant = variants.find((candidate) => !discriminator || candidate.value === value[discriminator]);

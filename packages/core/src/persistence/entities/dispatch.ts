@@ -4,6 +4,7 @@ import { checkWritable, Veto, type WriteOperation } from '../write-operation';
 import { STORE_EVENTS, storeEntities, type StoreMode } from './store';
 
 export const STORE: StoreMode = { kind: 'store' };
+export const CREATE: StoreMode = { kind: 'create' };
 
 /** The write that each entity belongs to while an overridden `storeEntity` has it, for `super.storeEntity` to find. */
 const handedOver = new WeakMap<object, { readonly mode: StoreMode; readonly withoutGlobalScopes: boolean }>();

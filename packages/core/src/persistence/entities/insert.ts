@@ -1,3 +1,4 @@
+import type { Row } from '../../adapter/session';
 import { CommitUnknownError, InvalidValueError } from '../../errors';
 import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
@@ -7,6 +8,7 @@ import { messageOf } from '../../support/messages';
 import { replaceableKeyOf } from '../rows/generated-keys';
 import { insertRows } from '../rows/insert-rows';
 import { readBack, reselectedColumnsOf } from '../rows/read-back';
+import { insertUnlessDuplicate } from '../rows/skip-duplicates';
 import type { WriteOperation } from '../write-operation';
 import type { PendingRow } from './pending-row';
 import { assignSequenceKeys } from './prepare-insert';
@@ -48,11 +50,12 @@ function release(root: Model, items: readonly PendingRow[]): void {
 /** The tables without RETURNING whose rows are known to keep the keys that the ORM makes. */
 const keepKeys = new WeakSet<Model>();
 
-/** Inserts prepared items, and gives each entity its key, its defaults and its snapshot. */
+/** Inserts prepared items, and gives each entity its key, its defaults and its snapshot. Given `skipped`, duplicates go there. */
 export async function insertItems(
   operation: WriteOperation,
   root: Model,
   items: readonly PendingRow[],
+  skipped?: Set<Row>,
 ): Promise<void> {
   claim(root, items);
   try {
@@ -62,9 +65,12 @@ export async function insertItems(
     const trial =
       root.connection.dialect.writes.generatedKeys && !keepKeys.has(root) ? replaceableKeyOf(root) : [];
     const reselected = reselectedColumnsOf(root);
-    if (trial.length + reselected.length === 0) return await insertAndReadBack(operation, root, items, trial);
-    await operation.atomically((own) => insertAndReadBack(own, root, items, [...trial, ...reselected]));
-    keepKeys.add(root);
+    if (trial.length + reselected.length === 0)
+      return await insertAndReadBack(operation, root, items, trial, skipped);
+    await operation.atomically((own) =>
+      insertAndReadBack(own, root, items, [...trial, ...reselected], skipped),
+    );
+    if (items.length > (skipped?.size ?? 0)) keepKeys.add(root);
   } finally {
     release(root, items);
   }
@@ -75,14 +81,15 @@ async function insertAndReadBack(
   root: Model,
   items: readonly PendingRow[],
   checked: readonly Column[],
+  skipped: Set<Row> | undefined,
 ): Promise<void> {
-  const unread = await insertRows(
-    operation,
-    root,
-    items.map(({ raws }) => raws),
-  );
+  const rows = items.map(({ raws }) => raws);
+  const unread = await (skipped
+    ? insertUnlessDuplicate(operation, root, rows, skipped)
+    : insertRows(operation, root, rows));
+  const inserted = skipped ? items.filter(({ raws }) => !skipped.has(raws)) : items;
   try {
-    await readBack(operation, root, 'insert', items, [...unread, ...checked]);
+    await readBack(operation, root, 'insert', inserted, [...unread, ...checked]);
   } catch (error) {
     if (!operation.route.transaction) await deleteAgain(operation, root, items[0], error);
     throw error;

@@ -1,4 +1,6 @@
-import { readValues } from '../../entities/access/read-entity';
+import type { Row } from '../../adapter/session';
+import { propertiesOf } from '../../entities/access/embedded';
+import { readField, readValues } from '../../entities/access/read-entity';
 import { changedColumns, hasOtherVersion, storedByName, valuesByName } from '../../entities/tracking/changes';
 import { baselineOf } from '../../entities/tracking/identity-map';
 import { refreshFields } from '../../entities/tracking/refresh-entity';
@@ -12,6 +14,7 @@ import { lookUp, visiblePlan } from '../../reading/look-up';
 import { checkVersions, updateItems } from '../rows/change-rows';
 import type { UniqueKey } from '../rows/unique-keys';
 import type { WriteOperation } from '../write-operation';
+import { checkDistrustedKeys, hasDistrustedKeys } from './distrusted-keys';
 import { fillForeignKeys, pointingRelations, settleForeignKeys } from './foreign-keys';
 import { insertItems } from './insert';
 import { hasKey, type PendingRow, pendingRowsOf } from './pending-row';
@@ -20,8 +23,10 @@ import { prepareUpdates } from './prepare-update';
 import { stampedColumns } from './stamps';
 import { upsertItems } from './upsert';
 
+/** `create` is a `store` that takes every untracked entity to be new. */
 export type StoreMode =
-  { readonly kind: 'store' | 'insert' } | { readonly kind: 'upsert'; readonly by: UniqueKey };
+  | { readonly kind: 'store' | 'create' | 'insert'; readonly skipsDuplicates?: boolean }
+  | { readonly kind: 'upsert'; readonly by: UniqueKey };
 
 export const STORE_EVENTS = ['storing', 'creating', 'created', 'updating', 'updated', 'stored'] as const;
 
@@ -32,7 +37,11 @@ export async function storeEntities(
   entities: readonly unknown[],
   mode: StoreMode,
 ): Promise<void> {
-  const items = pendingRowsOf(model, entities);
+  let items = pendingRowsOf(model, entities);
+  const skips = mode.kind === 'insert' && mode.skipsDuplicates === true;
+  const untouched = skips
+    ? items.map(({ model, entity }) => propertiesOf(model).map((name) => readField(model, entity, name)))
+    : [];
   const points = model.family.some((member) => pointingRelations(member).length > 0);
   if (points) for (const item of items) fillForeignKeys(operation, item);
   if (mode.kind === 'store') {
@@ -40,7 +49,7 @@ export async function storeEntities(
       (item) => !item.snapshot && hasKey(item.model, readValues(item.model, item.entity)),
     );
     if (strangers.length > 0) await adopt(operation, model, strangers);
-  } else {
+  } else if (mode.kind !== 'create') {
     for (const item of items) item.snapshot = undefined;
   }
   for (const item of items) if (!item.snapshot) generateValues(operation, item);
@@ -48,6 +57,7 @@ export async function storeEntities(
   const heard = familyHears(model, STORE_EVENTS);
   if (heard) await fireBefore(operation, items, mode);
   if (mode.kind === 'upsert') await upsertItems(operation, items, mode.by);
+  else if (skips) items = await insertNew(operation, model.root, items, untouched);
   else await write(operation, model.root, items);
   if (points) for (const item of items) settleForeignKeys(operation, item);
   if (heard) await fireAfter(operation, items, mode);
@@ -85,6 +95,7 @@ async function write(operation: WriteOperation, root: Model, items: readonly Pen
   const inserts = items.filter(({ snapshot }) => !snapshot);
   prepareInserts(operation, inserts);
   const changes = prepareUpdates(operation, items);
+  if (hasDistrustedKeys(root)) await checkDistrustedKeys(operation, items);
   if (root.version) {
     const unchecked = items.filter(
       ({ model, entity, snapshot, columns }) =>
@@ -96,6 +107,24 @@ async function write(operation: WriteOperation, root: Model, items: readonly Pen
   if (inserts.length > 0 && inserts[0] === items[0]) await insertItems(operation, root, inserts);
   if (changes.length > 0) await updateItems(operation, root, changes);
   if (inserts.length > 0 && inserts[0] !== items[0]) await insertItems(operation, root, inserts);
+}
+
+/** Inserts the items that meet no unique key, and gives those. The others get back what they held, which `untouched` has. */
+async function insertNew(
+  operation: WriteOperation,
+  root: Model,
+  items: readonly PendingRow[],
+  untouched: readonly unknown[][],
+): Promise<PendingRow[]> {
+  prepareInserts(operation, items);
+  if (hasDistrustedKeys(root)) await checkDistrustedKeys(operation, items);
+  const skipped = new Set<Row>();
+  if (items.length > 0) await insertItems(operation, root, items, skipped);
+  items.forEach(({ model, entity, raws }, index) => {
+    if (skipped.has(raws))
+      propertiesOf(model).forEach((name, at) => operation.set(model, entity, name, untouched[index][at]));
+  });
+  return items.filter(({ raws }) => !skipped.has(raws));
 }
 
 function pendingDetails({ model, entity, snapshot }: PendingRow, mode: StoreMode): EventDetails {
@@ -127,7 +156,8 @@ async function fireBefore(
   const review = (item: PendingRow): boolean => {
     const { model, entity } = item;
     fillForeignKeys(operation, item);
-    if (mode.kind === 'store') item.snapshot = trackerOf(model).get(entity) ?? item.snapshot;
+    if (mode.kind === 'store' || mode.kind === 'create')
+      item.snapshot = trackerOf(model).get(entity) ?? item.snapshot;
     return (
       item.snapshot !== undefined &&
       !announced.has(item) &&

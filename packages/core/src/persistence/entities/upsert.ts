@@ -9,6 +9,7 @@ import { insertRows } from '../rows/insert-rows';
 import { readBack, reselectedColumnsOf } from '../rows/read-back';
 import { keyOn, type UniqueKey } from '../rows/unique-keys';
 import type { WriteOperation } from '../write-operation';
+import { checkDistrustedKeys, hasDistrustedKeys } from './distrusted-keys';
 import { clearForeignColumns } from './insert';
 import { type PendingRow, putChosen } from './pending-row';
 import { assignSequenceKeys, prepareInserts } from './prepare-insert';
@@ -64,6 +65,7 @@ export async function upsertItems(
       ];
     }),
   );
+  if (hasDistrustedKeys(items[0].model.root)) await checkDistrustedKeys(operation, items);
   await assignSequenceKeys(operation, items);
   for (const item of items) {
     const unset = by.find(({ index }) => (item.raws[index] ?? null) === null);

@@ -1,9 +1,10 @@
+import { trackerOf } from '../../entities/tracking/tracker';
 import { InvalidValueError } from '../../errors';
 import type { Model } from '../../model/model';
 import { type Link, nameOf } from '../../model/relation';
 import type { Plan } from '../../query/plan/plan';
 import { sameItems } from '../../support/list-edits';
-import { STORE } from '../entities/dispatch';
+import { CREATE, STORE } from '../entities/dispatch';
 import { rowIdentity } from '../entities/pending-row';
 import type { StoreMode } from '../entities/store';
 import { checkWritable, type WriteOperation } from '../write-operation';
@@ -66,8 +67,16 @@ export class ChangeSet {
   /** Rows that the call names without having loaded them. */
   readonly references: Reference[] = [];
   readonly #tasks = new Map<string, Task>();
+  /** Set in a graph that only inserts: tells its new entities from those that it links to. */
+  #isNew: ((model: Model, entity: object) => boolean) | undefined;
 
   constructor(readonly progress = new Progress()) {}
+
+  /** A graph whose untracked entities are inserted without a look-up. Tracked ones are only linked, and lead no further. */
+  addNewGraph(graph: Plan, entities: readonly object[], fresh: ReadonlySet<object>): void {
+    this.#isNew = (model, entity) => fresh.has(entity) || !trackerOf(model).get(entity);
+    this.addGraph(graph, entities);
+  }
 
   /** Entities with the relations that `graph` names: first what they point at, then themselves, then what points at them. */
   addGraph(graph: Plan, entities: readonly object[]): void {
@@ -77,9 +86,14 @@ export class ChangeSet {
       edges.filter(({ link }) => link.kind.targetsFirst === first),
     );
     for (const entity of entities) graph.model.modelOf(entity);
-    for (const edge of before) this.#addEdge(edge, entities);
-    this.store(graph.model, entities, STORE, after.length > 0);
-    for (const edge of after) this.#addEdge(edge, entities);
+    const isNew = this.#isNew;
+    const owners = isNew ? entities.filter((entity) => isNew(graph.model, entity)) : entities;
+    const stored = isNew
+      ? entities.filter((entity) => isNew(graph.model, entity) || this.claims.has(entity))
+      : entities;
+    for (const edge of before) this.#addEdge(edge, owners);
+    if (stored.length > 0) this.store(graph.model, stored, isNew ? CREATE : STORE, after.length > 0);
+    for (const edge of after) this.#addEdge(edge, owners);
   }
 
   store(model: Model, entities: readonly object[], mode: StoreMode = STORE, branches = false): void {

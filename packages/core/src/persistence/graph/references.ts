@@ -23,7 +23,7 @@ export interface Reference {
   readonly keys: readonly (readonly Scalar[])[];
 }
 
-function isScoped(model: Model): boolean {
+export function isScoped(model: Model): boolean {
   return scopeNamesOf(model).length > 0;
 }
 

@@ -105,7 +105,7 @@ function countFilled(rows: readonly Row[], index: number): number {
 }
 
 /** Without DEFAULT in VALUES, a statement's rows must all give the same columns. Neighbours are joined, so keys keep the list's order. */
-function runsOfSameColumns({ selectable }: Model, rows: readonly Row[]): Row[][] {
+export function runsOfSameColumns({ selectable }: Model, rows: readonly Row[]): Row[][] {
   const runs: Row[][] = [];
   for (const row of rows) {
     const run = runs.at(-1);
