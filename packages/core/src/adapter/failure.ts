@@ -44,7 +44,14 @@ const KNOWN = {
 /** A driver's error, in terms that every database shares. */
 export interface Failure {
   readonly kind:
-    keyof typeof KNOWN | 'connection' | 'readOnly' | 'tooLarge' | 'missing' | 'incomparable' | 'other';
+    | keyof typeof KNOWN
+    | 'connection'
+    | 'readOnly'
+    | 'tooLarge'
+    | 'missing'
+    | 'incomparable'
+    | 'outOfRange'
+    | 'other';
   /** The database's own words, with any quoted value removed. */
   readonly message: string;
   readonly table?: string;

@@ -34,6 +34,11 @@ export function toList<T>(value: T | readonly T[]): readonly T[] {
   return Array.isArray(value) ? (value as readonly T[]) : [value as T];
 }
 
+/** The items of both lists, each once. */
+export function union<Item>(first: readonly Item[] = [], second: readonly Item[] = []): Item[] {
+  return [...new Set([...first, ...second])];
+}
+
 export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
   const groups = new Map<Key, Item[]>();
   for (const item of items) {

@@ -111,7 +111,10 @@ export function incrementAll(plan: Plan, field: unknown, amount: unknown, sign: 
   });
   const negative = text?.startsWith('-') !== sign < 0;
   const value = !negative ? size : typeof size === 'string' ? `-${size}` : -(size as number);
-  return update(plan, [{ column, kind: 'add', value }]);
+  return update(plan, [{ column, kind: 'add', value }]).catch((error: unknown) => {
+    if (plan.model.connection.failureKindOf(error) !== 'outOfRange') throw error;
+    throw column.invalid('the result is out of range for the column; use a wider type', error);
+  });
 }
 
 export function deleteAll(plan: Plan, force: boolean): Promise<number> {

@@ -14,6 +14,7 @@ import {
   test,
   unknownForZero,
 } from './condition';
+import { checkWildcardCount } from '../plan/limits';
 import { checkComparable, isNumeric, isTextual, unsuited } from '../plan/operands';
 import type { Operand, Plan } from '../plan/plan';
 
@@ -105,7 +106,9 @@ export function like(
 
 /** `%` and `_` are wildcards, and a backslash makes the next character literal. */
 function parsePattern(pattern: string): PatternPart[] {
-  return Array.from(pattern.matchAll(/\\([^])|[^]/gu), ([character, escaped]) =>
-    character === '%' || character === '_' ? character : { text: escaped ?? character },
+  const parts = Array.from(pattern.matchAll(/\\([^])|%+|[^]/gu), ([[first], escaped]): PatternPart =>
+    first === '%' || first === '_' ? first : { text: escaped ?? first },
   );
+  checkWildcardCount(parts.filter((part) => part === '%').length);
+  return parts;
 }

@@ -1,6 +1,7 @@
 import type { KeyLists, Sql } from '../../adapter/dialects/dialect';
 import type { Scalar } from '../../fields/codec';
 import type { Model } from '../../model/model';
+import { alternativesOf, appended } from '../plan/condition-list';
 import { type Operand, type Plan, revise, type Subquery } from '../plan/plan';
 
 /** A bound value. Statements are cached without their values, and find them again by this object. */
@@ -116,23 +117,32 @@ export function not(item: Condition): Condition {
 
 /** Everything the caller wrote, as one condition; `undefined` if that is nothing. */
 export function callerCondition({ where }: Plan): Condition | undefined {
-  return where.length === 0 ? undefined : or(where.map(and));
+  return where.length < 2 ? where.last : or(alternativesOf(where).map(and));
+}
+
+/** The same, but put together only if it is read. Each scope and constraint asks for it, and few ever look. */
+export function deferredCallerCondition({ where }: Plan): Condition | undefined {
+  if (where.length < 2) return where.last;
+  let items: readonly Condition[] | undefined;
+  return {
+    kind: where.alternatives > 1 ? 'or' : 'and',
+    get items() {
+      return (items ??= where.alternatives > 1 ? alternativesOf(where).map(and) : alternativesOf(where)[0]);
+    },
+  };
 }
 
 /** The one filter of reads, writes and subqueries: each bound, and then all that the caller wrote. */
 export function conditionsOf(plan: Plan): readonly Condition[] {
   const { requiredConditions, where } = plan;
   if (where.length === 0) return requiredConditions;
-  return where.length === 1
-    ? [...requiredConditions, ...where[0]]
-    : [...requiredConditions, or(where.map(and))];
+  const alternatives = alternativesOf(where);
+  const written = alternatives.length === 1 ? alternatives[0] : [or(alternatives.map(and))];
+  return requiredConditions.length === 0 ? written : [...requiredConditions, ...written];
 }
 
 export function addCondition(plan: Plan, joiner: 'and' | 'or', condition: Condition | undefined): Plan {
-  if (!condition) return plan;
-  const { where } = plan;
-  if (joiner === 'or' || where.length === 0) return revise(plan, { where: [...where, [condition]] });
-  return revise(plan, { where: [...where.slice(0, -1), [...where[where.length - 1], condition]] });
+  return condition ? revise(plan, { where: appended(plan.where, joiner, condition) }) : plan;
 }
 
 /** Whether any condition, at any depth of this query's own table, meets the test. */

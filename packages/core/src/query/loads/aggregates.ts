@@ -9,6 +9,7 @@ import { isLink, nameOf } from '../../model/relation';
 import { BoundedCache } from '../../support/bounded-cache';
 import { describe, quote } from '../../support/messages';
 import { findDescriptor, isReservedName } from '../../support/objects';
+import { checkTermCount } from '../plan/limits';
 import { checkComparable, isNumeric, operandOf, unsuited } from '../plan/operands';
 import { splitPath } from '../plan/paths';
 import { type Aggregate, type Plan, revise } from '../plan/plan';
@@ -86,7 +87,10 @@ export function addAggregate(
     subqueries,
   };
   return revise(plan, {
-    aggregates: [...plan.aggregates.filter(({ column }) => column.name !== alias), aggregate],
+    aggregates: checkTermCount('counts and summaries', [
+      ...plan.aggregates.filter(({ column }) => column.name !== alias),
+      aggregate,
+    ]),
   });
 }
 

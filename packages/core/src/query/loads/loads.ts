@@ -1,7 +1,7 @@
 import { InvalidQueryError } from '../../errors';
 import { nameOf, type Relation } from '../../model/relation';
 import { describe, quote } from '../../support/messages';
-import { isPlainObject, toList } from '../../support/objects';
+import { isPlainObject, toList, union } from '../../support/objects';
 import { checkDepth } from '../plan/limits';
 import { splitPath } from '../plan/paths';
 import { type Plan, revise, type Subquery } from '../plan/plan';
@@ -88,7 +88,7 @@ export function dropLoad(plan: Plan, path: unknown): Plan {
     model.relation(head);
   const known = plan.loads.find((load) => load.relation === relation);
   checkDepth(plan.depth + 1);
-  const without = [...plan.without, path as string];
+  const without = union(plan.without, [path as string]);
   if (rest === undefined)
     return revise(plan, { without, loads: plan.loads.filter((load) => load !== known) });
   const subqueries = below(known?.subqueries ?? blankSubqueries(relation, plan), rest, (target) =>

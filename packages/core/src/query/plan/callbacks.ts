@@ -2,7 +2,8 @@ import { InvalidQueryError } from '../../errors';
 import type { Model } from '../../model/model';
 import { describe } from '../../support/messages';
 import { isThenable } from '../../support/objects';
-import { addCondition, callerCondition, type Condition } from '../filters/condition';
+import { addCondition, callerCondition, deferredCallerCondition } from '../filters/condition';
+import { appended, NO_CONDITIONS } from './condition-list';
 import { checkDepth } from './limits';
 import { blankPlan, type Plan, revise } from './plan';
 
@@ -67,14 +68,15 @@ export function runScope(
   scope: unknown,
   args: readonly unknown[],
 ): [result: unknown, plan?: Plan] {
-  const earlier = callerCondition(plan);
+  const earlier = deferredCallerCondition(plan);
   const sealed = earlier
-    ? revise(plan, { where: [], requiredConditions: [...plan.requiredConditions, earlier] })
+    ? revise(plan, { where: NO_CONDITIONS, requiredConditions: [...plan.requiredConditions, earlier] })
     : plan;
   const [result, returned] = invoke(subject, sealed, scope, args);
   if (!returned) return [result];
   const added = callerCondition(returned);
-  const where = plan.where.length > 1 && added ? [[earlier as Condition]] : plan.where;
+  const where =
+    earlier && added && plan.where.alternatives > 1 ? appended(NO_CONDITIONS, 'and', earlier) : plan.where;
   return [
     result,
     addCondition(revise(returned, { requiredConditions: plan.requiredConditions, where }), 'and', added),

@@ -8,6 +8,30 @@ const DEEPEST_SUBQUERY = 16;
 export const LONGEST_CURSOR = 8192;
 /** The types of the polymorphic relations along one path, multiplied together. */
 const WIDEST_PATH = 1000;
+const MOST_CONDITIONS = 100_000;
+/** Of orders, and of counts. It is SQLite's own limit. */
+const MOST_TERMS = 2000;
+/** MariaDB recurses for each one, and runs out of stack at about twice this. */
+const MOST_WILDCARDS = 1000;
+
+export function checkConditionCount(count: number): number {
+  if (count <= MOST_CONDITIONS) return count;
+  throw new InvalidQueryError(
+    `The query has more than ${MOST_CONDITIONS} conditions. Pass lists to whereIn or whereKey, or split the query.`,
+  );
+}
+
+export function checkTermCount<Terms extends readonly unknown[]>(subject: string, terms: Terms): Terms {
+  if (terms.length <= MOST_TERMS) return terms;
+  throw new InvalidQueryError(`The query has more than ${MOST_TERMS} ${subject}. Use fewer.`);
+}
+
+export function checkWildcardCount(count: number): void {
+  if (count <= MOST_WILDCARDS) return;
+  throw new InvalidQueryError(
+    `A pattern can have at most ${MOST_WILDCARDS} \`%\` wildcards. To search for text as it is, use whereContains.`,
+  );
+}
 
 export function checkDepth(depth: number): number {
   if (depth <= DEEPEST_NESTING) return depth;

@@ -2,6 +2,7 @@ import { InvalidQueryError, UnknownFieldError } from '../../errors';
 import { describe, quote } from '../../support/messages';
 import { isSqlExpression } from '../../support/sql-expression';
 import { checkKeyed } from '../filters/keys';
+import { checkTermCount } from './limits';
 import { checkComparable, findOperand, operandOf } from './operands';
 import { splitPath } from './paths';
 import { type Order, type Plan, revise } from './plan';
@@ -14,7 +15,7 @@ export function addOrder(plan: Plan, field: unknown, direction: unknown): Plan {
   const order: Order = isSqlExpression(field)
     ? { by: { source: 'raw', fragment: field }, descending: name === undefined ? undefined : name === 'desc' }
     : { by: orderable(plan, field), descending: name === 'desc' };
-  return revise(plan, { orders: [...plan.orders, order] });
+  return revise(plan, { orders: checkTermCount('orders', [...plan.orders, order]) });
 }
 
 function orderable(plan: Plan, field: unknown): Order['by'] {

@@ -3,6 +3,7 @@ import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
 import type { Branch, Link, Relation } from '../../model/relation';
 import type { Condition } from '../filters/condition';
+import { type ConditionList, NO_CONDITIONS } from './condition-list';
 
 /** Something with a value in each row: a column of the table or of its pivot, or a subquery. */
 export type Operand = { readonly source: 'row' | 'pivot'; readonly column: Column } | Aggregate;
@@ -38,8 +39,8 @@ export interface Plan {
   readonly model: Model;
   /** The relation whose targets it selects, if any. */
   readonly link: Link | undefined;
-  /** What the caller wrote: alternatives, each a list of conditions that must all hold. */
-  readonly where: readonly (readonly Condition[])[];
+  /** What the caller wrote. */
+  readonly where: ConditionList;
   /** Conditions that hold whatever `where` says: scopes, relation keys, cursors. */
   readonly requiredConditions: readonly Condition[];
   readonly liftedScopes: readonly string[] | 'all';
@@ -85,7 +86,7 @@ export function blankPlan(model: Model, link?: Link, depth = 0, breadth = 1): Pl
   return {
     model,
     link,
-    where: NONE,
+    where: NO_CONDITIONS,
     requiredConditions: NONE,
     liftedScopes: NONE,
     unscoped: false,

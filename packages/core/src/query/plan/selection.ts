@@ -1,4 +1,5 @@
 import { InvalidQueryError } from '../../errors';
+import { union } from '../../support/objects';
 import { type Plan, revise } from './plan';
 
 /** An embedded value is selected whole, since whether it is null depends on all of its columns. */
@@ -6,7 +7,7 @@ export function select(plan: Plan, fields: readonly unknown[]): Plan {
   const { model } = plan;
   if (fields.length === 0) throw new InvalidQueryError('select needs at least one field.');
   const columns = fields.flatMap((field) => model.columnsUnder(field));
-  return revise(plan, { selected: [...(plan.selected ?? []), ...columns] });
+  return revise(plan, { selected: union(plan.selected, columns) });
 }
 
 export function withPivot(plan: Plan, fields: readonly unknown[]): Plan {
@@ -21,5 +22,5 @@ export function withPivot(plan: Plan, fields: readonly unknown[]): Plan {
     fields.length > 0
       ? fields.map((field) => pivot.model.column(field))
       : pivot.extra.filter(({ field }) => !field.hidden);
-  return revise(plan, { pivotColumns: [...new Set([...(plan.pivotColumns ?? []), ...columns])] });
+  return revise(plan, { pivotColumns: union(plan.pivotColumns, columns) });
 }

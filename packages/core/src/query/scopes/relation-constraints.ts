@@ -1,5 +1,5 @@
-import type { Column } from '../../model/column';
 import { type Link, nameOf } from '../../model/relation';
+import { union } from '../../support/objects';
 import { callerCondition } from '../filters/condition';
 import { constrain } from '../plan/callbacks';
 import { pathsBelow } from '../plan/paths';
@@ -37,8 +37,8 @@ function merge(base: Plan, own: Plan): Plan {
     orders: [...own.orders, ...base.orders],
     limit: own.limit ?? base.limit,
     offset: own.offset ?? base.offset,
-    selected: union(base.selected, own.selected),
-    pivotColumns: union(base.pivotColumns, own.pivotColumns),
+    selected: (base.selected ?? own.selected) && union(base.selected, own.selected),
+    pivotColumns: (base.pivotColumns ?? own.pivotColumns) && union(base.pivotColumns, own.pivotColumns),
     aggregates: [
       ...base.aggregates.filter(({ column }) => !aliases.includes(column.name)),
       ...own.aggregates,
@@ -51,13 +51,6 @@ function merge(base: Plan, own: Plan): Plan {
     allRows: own.allRows,
   };
   return revise(own, parts);
-}
-
-function union(
-  a: readonly Column[] | undefined,
-  b: readonly Column[] | undefined,
-): readonly Column[] | undefined {
-  return a && b ? [...new Set([...a, ...b])] : (a ?? b);
 }
 
 function mergeLoads(base: readonly Load[], own: readonly Load[]): Load[] {

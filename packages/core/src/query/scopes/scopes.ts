@@ -1,6 +1,7 @@
 import { InvalidQueryError } from '../../errors';
 import type { Model } from '../../model/model';
 import { quote, suggest } from '../../support/messages';
+import { union } from '../../support/objects';
 import { type Plan, revise } from '../plan/plan';
 
 export const SOFT_DELETES = 'softDeletes';
@@ -21,7 +22,7 @@ export function liftScopes(plan: Plan, names: readonly unknown[]): Plan {
   }
   return liftedScopes === 'all'
     ? plan
-    : revise(plan, { liftedScopes: [...liftedScopes, ...(names as string[])] });
+    : revise(plan, { liftedScopes: union(liftedScopes, names as string[]) });
 }
 
 export function setTrashed(plan: Plan, trashed: Plan['trashed']): Plan {

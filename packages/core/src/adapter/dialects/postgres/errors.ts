@@ -22,6 +22,8 @@ const KINDS = new Map<string | undefined, Failure['kind']>([
   ['57014', 'timeout'],
   ['25006', 'readOnly'],
   ['54001', 'tooLarge'],
+  ['54011', 'tooLarge'],
+  ['22003', 'outOfRange'],
   ['42P01', 'missing'],
   ['42703', 'missing'],
   ['42883', 'incomparable'],

@@ -1,6 +1,9 @@
 import { messageOf } from '../../../support/messages';
 import type { Failure } from '../../failure';
 
+const TOO_LARGE =
+  /^(?:Expression tree is too large|too many (?:terms|columns|references)|at most \d+ tables)/;
+
 function kindOf(code: string, message: string): Failure['kind'] {
   if (code === 'SQLITE_CONSTRAINT_UNIQUE' || code === 'SQLITE_CONSTRAINT_PRIMARYKEY') return 'unique';
   // ON DELETE RESTRICT reports itself as a trigger.
@@ -11,9 +14,7 @@ function kindOf(code: string, message: string): Failure['kind'] {
   if (code.startsWith('SQLITE_BUSY') || code.startsWith('SQLITE_LOCKED')) return 'lock';
   if (code.startsWith('SQLITE_READONLY')) return 'readOnly';
   if (/^no such (?:table|column)|^table .* has no column named/.test(message)) return 'missing';
-  return code === 'SQLITE_TOOBIG' || message.startsWith('Expression tree is too large')
-    ? 'tooLarge'
-    : 'other';
+  return code === 'SQLITE_TOOBIG' || TOO_LARGE.test(message) ? 'tooLarge' : 'other';
 }
 
 export function classifySqliteError(error: unknown): Failure {
