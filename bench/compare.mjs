@@ -4,10 +4,11 @@ import { WORKLOADS } from './workloads.mjs';
 
 export const FLOOR = 'Driver';
 export const BATCHED = 'Driver, batched';
+export const OTHER = 'Other checkout';
 const WARM_UP_MS = 750;
 const WARM_UP_RUNS = 2;
 
-export function contendersFor(dialect, withPeers) {
+export function contendersFor(dialect, withPeers, checkout) {
   const contender = (name, file, variant) => ({ name, variant, module: new URL(file, import.meta.url).href });
   const floors = (dialect === 'mysql' ? MYSQL_VARIANTS : [undefined]).map((variant) =>
     contender(FLOOR, './contenders/driver.mjs', variant),
@@ -21,7 +22,13 @@ export function contendersFor(dialect, withPeers) {
     contender('TypeORM', './peers/typeorm.mjs'),
     contender('MikroORM', './peers/mikro-orm.mjs'),
   ];
-  return [...floors, contender('Holloway', './contenders/holloway.mjs'), ...(withPeers ? peers : [])];
+  const other = checkout ? [contender(OTHER, './contenders/other-checkout.mjs', checkout)] : [];
+  return [
+    ...floors,
+    contender('Holloway', './contenders/holloway.mjs'),
+    ...other,
+    ...(withPeers ? peers : []),
+  ];
 }
 
 async function start({ name, module, variant, only }, { dialect, product, url }) {

@@ -1,5 +1,5 @@
-import { BATCHED, FLOOR } from './compare.mjs';
-import { WORKLOADS } from './workloads.mjs';
+import { BATCHED, FLOOR, OTHER } from './compare.mjs';
+import { DELAY_MS, WORKLOADS } from './workloads.mjs';
 
 export function table(header, rows) {
   const widths = header.map((_, column) =>
@@ -11,7 +11,7 @@ export function table(header, rows) {
 }
 
 const namesIn = (results) =>
-  Object.keys(Object.values(results)[0]).filter((name) => name !== FLOOR && name !== BATCHED);
+  Object.keys(Object.values(results)[0]).filter((name) => ![FLOOR, BATCHED, OTHER].includes(name));
 const ratio = (times, name, measure) => times[name][measure] / times[FLOOR][measure];
 const shown = (value) => value.toFixed(value < 10 ? 2 : 0);
 
@@ -26,7 +26,35 @@ export function comparisonTable(results) {
     });
     return [WORKLOADS[workload].title, shown(times[FLOOR].best), ...cells];
   });
-  return [table(['Workload', 'Floor, ms', ...names], rows), ...batchedTable(results)].join('\n\n');
+  return [
+    table(['Workload', 'Floor, ms', ...names], rows),
+    ...batchedTable(results),
+    ...otherCheckoutTable(results),
+  ].join('\n\n');
+}
+
+/** Milliseconds, since the delay and not the floor sets the scale here. */
+export function delayedTable(results) {
+  const names = [FLOOR, ...namesIn(results)];
+  const rows = Object.entries(results).map(([workload, times]) => {
+    const { title, levels } = WORKLOADS[workload];
+    return [title, levels * DELAY_MS, ...names.map((name) => shown(times[name].best))];
+  });
+  const header = [`Milliseconds, ${DELAY_MS} ms away`, 'One wait a level', ...names];
+  return [table(header, rows), ...otherCheckoutTable(results)].join('\n\n');
+}
+
+function otherCheckoutTable(results) {
+  const rows = Object.entries(results)
+    .filter(([, times]) => times[OTHER])
+    .map(([workload, { Holloway, [OTHER]: other }]) => [
+      WORKLOADS[workload].title,
+      shown(other.best),
+      `${shown(Holloway.best / other.best)} (${shown(Holloway.median / other.median)})`,
+    ]);
+  return rows.length > 0
+    ? [table(['Workload', `${OTHER}, ms`, 'Holloway, as a multiple of that'], rows)]
+    : [];
 }
 
 /** Where writing many rows in each statement beats the floor, Holloway is set against that too. */

@@ -1,15 +1,17 @@
 import { execFileSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { cpus, totalmem } from 'node:os';
+import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { compare, contendersFor } from './compare.mjs';
 import { createDatabase, findServers } from './database.mjs';
 import { generate, readChinook } from './dataset.mjs';
+import { delayed } from './delay.mjs';
 import { installPeers } from './install-peers.mjs';
-import { chart, comparisonTable } from './report.mjs';
+import { chart, comparisonTable, delayedTable } from './report.mjs';
 import { SCALING } from './scaling/measurements.mjs';
-import { WORKLOADS } from './workloads.mjs';
+import { DELAY_MS, WORKLOADS } from './workloads.mjs';
 
 const USAGE = `npm run bench -- [options]
   --databases a,b   of sqlite, postgres, mariadb, mysql; the servers' URLs go in TEST_POSTGRES_URL and
@@ -17,9 +19,13 @@ const USAGE = `npm run bench -- [options]
   --workloads a,b   of ${Object.keys(WORKLOADS).join(', ')}
   --rounds n        timed rounds of each workload (15)
   --no-peers        only the driver and Holloway
+  --against folder  also run Holloway from another checkout, which must be built
   --chart file      also draw the results as SVG
   --scaling a,b     measure these instead: all, or some of ${Object.keys(SCALING).join(', ')}
 CHINOOK_SQLITE names a Chinook file to use in place of generated data.`;
+
+/** The delay outweighs the noise, so a few rounds are enough. */
+const DELAYED_ROUNDS = 5;
 
 const text = { type: 'string' };
 const { values: options } = parseArgs({
@@ -27,6 +33,7 @@ const { values: options } = parseArgs({
     databases: text,
     workloads: text,
     rounds: text,
+    against: text,
     chart: text,
     scaling: text,
     'no-peers': { type: 'boolean' },
@@ -53,6 +60,11 @@ if (!(Number.isInteger(rounds) && rounds > 0)) {
   process.exit(2);
 }
 
+if (options.against && !existsSync(join(options.against, 'packages/core/dist'))) {
+  console.error(`--against takes the folder of a checkout in which \`npm run build\` has run.\n\n${USAGE}`);
+  process.exit(2);
+}
+
 const available = await findServers();
 const products = chosen('databases', [...new Set(available.map(({ product }) => product))]);
 const servers = available.filter(({ product }) => products.includes(product));
@@ -75,19 +87,30 @@ if (options.scaling) {
   const chinook = process.env.CHINOOK_SQLITE;
   const data = chinook ? readChinook(chinook) : generate();
   const results = {};
+  const workloads = chosen('workloads', Object.keys(WORKLOADS));
+  const distant = workloads.filter((name) => WORKLOADS[name].levels);
+  const local = workloads.filter((name) => !distant.includes(name));
   for (const server of servers) {
+    const contenders = contendersFor(server.dialect, withPeers, options.against);
     const database = await createDatabase(server, data);
+    const tables = [];
     try {
-      results[server.label] = await compare(
-        database,
-        contendersFor(server.dialect, withPeers),
-        chosen('workloads', Object.keys(WORKLOADS)),
-        rounds,
-      );
+      const times = await compare(database, contenders, local, rounds);
+      if (Object.keys(times).length > 0) tables.push(comparisonTable((results[server.label] = times)));
+      if (distant.length > 0 && server.dialect !== 'sqlite') {
+        const { url, close } = await delayed(database.url, DELAY_MS);
+        const comparing = compare(
+          { ...database, url },
+          contenders,
+          distant,
+          Math.min(rounds, DELAYED_ROUNDS),
+        );
+        tables.push(delayedTable(await comparing.finally(close)));
+      }
     } finally {
       await database.drop();
     }
-    console.log(`### ${server.label}\n\n${comparisonTable(results[server.label])}\n`);
+    console.log(`### ${server.label}\n\n${tables.join('\n\n')}\n`);
   }
   console.log(
     `Multiples of the floor on ${chinook ? 'Chinook' : 'generated data'}: the best round, and the median in brackets.`,

@@ -56,7 +56,7 @@ async function takeBack({ run, dialect }, read, undo) {
  * `run` is timed, in the contender's process, and `checksum` reads its result there. After a write, `restore` joins
  * that with what the database holds, and its answer is what must equal the floor's.
  */
-export const WORKLOADS = {
+const LOCAL = {
   find: {
     title: 'find by key, 1,000 times',
     run: (orm) => repeat(BATCH, (index) => orm.findTrack(1 + ((index * 37) % SIZE.tracks))),
@@ -132,3 +132,25 @@ export const WORKLOADS = {
     },
   },
 };
+
+export const DELAY_MS = 40;
+
+/** One call each, over a delayed connection. `levels` is the depth of the tree, and so the waits that it needs. */
+const DELAYED = {
+  'delayed-find': {
+    title: 'find by key',
+    levels: 1,
+    run: (orm) => orm.findTrack(1),
+    checksum: track,
+  },
+  'delayed-page': {
+    title: 'a page of 20 albums with artist and tracks',
+    levels: 2,
+    run: (orm) => orm.albumPage(0),
+    checksum: page,
+  },
+  'delayed-pivot': { ...LOCAL.pivot, levels: 2 },
+  'delayed-tree': { ...LOCAL.tree, levels: 3 },
+};
+
+export const WORKLOADS = { ...LOCAL, ...DELAYED };
