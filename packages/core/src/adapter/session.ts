@@ -1,6 +1,24 @@
 import { messageOf } from '../support/messages';
 import type { MaybePromise } from '../support/objects';
 
+/** The columns that a parameter's values are compared with. `undefined` stands for one that holds no text. */
+export interface ComparedText {
+  readonly table: { readonly name: string; readonly schema?: string };
+  readonly columns: readonly (string | undefined)[];
+}
+
+/** What a session must know of a statement with a filter, where only the server knows how it is best sent. */
+export interface StatementDetails {
+  /** By the place of each parameter. */
+  readonly compared?: readonly (ComparedText | undefined)[];
+  /** The places in a row of the long texts that the rows are sorted by. */
+  readonly sortedTexts?: readonly number[];
+  /** The same for enums, and the SQL to run instead if one turns out to be a native ENUM. */
+  readonly sortedEnums?: { readonly places: readonly number[]; readonly otherwise: string };
+  /** It must reach only the rows whose keys it has picked, so as to wait for no others. */
+  readonly joinsByKey?: boolean;
+}
+
 export interface Statement {
   readonly sql: string;
   /** Rows as arrays for the ORM, as objects for SQL written by hand. */
@@ -12,6 +30,9 @@ export interface Statement {
   readonly wideIntegers: boolean;
   /** A read of which only the first row is wanted. */
   readonly oneRow?: boolean;
+  /** A question of the ORM's own about the database, which query listeners are not told of. */
+  readonly unobserved?: boolean;
+  readonly details?: StatementDetails;
   readonly controlsTransaction?: boolean;
   /** Hand-written SQL in a read-only transaction, which may write although its keywords do not say so. */
   readonly mustNotWrite?: boolean;

@@ -81,6 +81,8 @@ export interface ValueSupport {
   /** Timestamps are sent with their offset. */
   readonly zonedTimestamps: boolean;
   readonly nativeArrays: boolean;
+  /** Any column takes any value, so other programs may have stored one in another form than ours. */
+  readonly looseTypes?: boolean;
   /** A date column can hold 0000-00-00. */
   readonly zeroDates?: boolean;
 }

@@ -13,6 +13,7 @@ import {
 } from '../fields/codec';
 import { createCodec } from '../fields/create-codec';
 import { timeAs } from '../fields/custom-codec';
+import { type Spellings, spellingsOf } from '../fields/spellings';
 import { withZeroAsNull, zeroOf } from '../fields/zero-dates';
 import { quote } from '../support/messages';
 
@@ -26,6 +27,7 @@ export class Column implements SqlColumn {
   readonly column: string;
   readonly kind: ValueKind;
   readonly codec: Codec;
+  readonly spellings: Spellings | undefined;
   /** The zero date that it reads as `null`, if it does. */
   readonly zero: string | undefined;
 
@@ -44,6 +46,7 @@ export class Column implements SqlColumn {
     const codec = createCodec(field, support);
     this.codec = this.zero === undefined ? codec : withZeroAsNull(codec, this.zero);
     this.kind = this.codec.kind;
+    this.spellings = spellingsOf(this.kind, field, support);
   }
 
   /** The codec of the stored type, beneath any type of the user's. */

@@ -1,3 +1,5 @@
+import type { Scalar } from '../fields/codec';
+import type { Model } from '../model/model';
 import { keyCondition, keyParts } from '../query/filters/keys';
 import { type Plan, requiring } from '../query/plan/plan';
 import { type Reading, readingOf } from './read';
@@ -9,6 +11,11 @@ export function readingByKey(plan: Plan, key: unknown): Reading {
   return readingOf(requiring(plan, keyCondition(plan.model, key)));
 }
 
+/** A key with several spellings has a parameter for each. */
+function isSpelt({ primaryKey }: Model, parts: readonly Scalar[]): boolean {
+  return primaryKey.some(({ spellings }, index) => spellings && spellings(parts[index]).length > 1);
+}
+
 /**
  * `mapper.find` is the commonest query, and small enough for its planning to show. Unless a global scope applies,
  * nothing in it changes but the key.
@@ -17,7 +24,7 @@ export function keptReadingByKey(blank: Plan, key: unknown): Reading {
   const { model } = blank;
   const unchanging = model.ownScopes.size === 0 && !model.discriminator && model.primaryKey.length > 0;
   const parts = unchanging ? keyParts(model, key) : undefined;
-  if (!parts) return readingByKey(blank, key);
+  if (!parts || isSpelt(model, parts)) return readingByKey(blank, key);
   const known = kept.get(blank);
   if (known) return { node: known.node, statement: known.statement, parameters: parts };
   const reading = readingByKey(blank, key);

@@ -1,4 +1,6 @@
 import type { Route } from '../adapter/connection';
+import type { KeyLists } from '../adapter/dialects/dialect';
+import { flatten, transpose } from '../adapter/dialects/sql-fragments';
 import type { Row } from '../adapter/session';
 import type { Layout } from '../entities/hydration/layout';
 import { inList } from '../query/filters/condition';
@@ -7,6 +9,7 @@ import { type Selection, selectStatement } from '../sql/select-sql';
 import { andThen, mapInSeries } from '../support/maybe-promise';
 import type { MaybePromise } from '../support/objects';
 import type { KeySet } from './key-set';
+import { seeksEachParent } from './parent-seeks';
 
 export interface Matches {
   readonly rows: Row[];
@@ -32,25 +35,41 @@ export function fetchByKeys(
   keySet: KeySet,
   route: Route,
 ): MaybePromise<Matches> {
+  return andThen(seeksEachParent(selection.plan, operands, keySet.size, route), (seeks) =>
+    fetchInBatches(selection, operands, keySet, route, seeks),
+  );
+}
+
+function fetchInBatches(
+  selection: Selection,
+  operands: readonly Operand[],
+  keySet: KeySet,
+  route: Route,
+  seeks: boolean,
+): MaybePromise<Matches> {
   const { plan, layout, outputs = [] } = selection;
   const { model } = plan;
   const { dialect } = model.connection;
-  const collated = isCollated(operands);
+  const { form, mostPerStatement } = dialect.planner.parentSeeks;
+  const numbered = seeks || isCollated(operands);
   const width = (layout?.width ?? 0) + outputs.length;
   const extra = operands.filter((operand) => placeIn(layout, operand) < 0);
   const places = operands.map((operand) =>
     extra.includes(operand) ? width + extra.indexOf(operand) : placeIn(layout, operand),
   );
 
-  const parts = mapInSeries(keySet.batches(dialect.statementBytes), ({ start, lists: part }) => {
+  const bind = (lists: KeyLists): unknown[] =>
+    seeks && form === 'union' ? flatten(transpose(lists)) : dialect.lists.bindNumbered(lists, keySet.columns);
+  const batches = keySet.batches(dialect.statementBytes, seeks ? mostPerStatement : Infinity);
+  const parts = mapInSeries(batches, ({ start, lists: part }) => {
     const pending = fetchRows(
-      collated
+      numbered
         ? {
             plan,
             layout,
             outputs,
             perParent: operands,
-            numbered: { operands, parameters: dialect.lists.bindNumbered(part, keySet.columns) },
+            numbered: { operands, parameters: bind(part), seeks },
           }
         : {
             plan: requiring(plan, inList(model, operands, part)),
@@ -62,7 +81,7 @@ export function fetchByKeys(
     );
     return andThen(pending, (rows) => ({
       rows,
-      keys: collated ? rows.map((row) => start + Number(row[width])) : keySet.positionsOf(rows, places),
+      keys: numbered ? rows.map((row) => start + Number(row[width])) : keySet.positionsOf(rows, places),
     }));
   });
   return andThen(parts, joinMatches);

@@ -69,13 +69,13 @@ export class KeySet {
   }
 
   /** The keys in as few parts as statements of `maxBytes` can carry, each with the position of its first key. */
-  batches(maxBytes: number): { start: number; lists: Scalar[][] }[] {
+  batches(maxBytes: number, maxKeys = Infinity): { start: number; lists: Scalar[][] }[] {
     const { lists, size } = this;
     let bytes = 0;
     for (const list of lists) bytes += bytesIn(list);
-    if (bytes <= maxBytes) return size > 0 ? [{ start: 0, lists }] : [];
+    if (bytes <= maxBytes && size <= maxKeys) return size > 0 ? [{ start: 0, lists }] : [];
     const bytesAt = (index: number): number => bytesIn(lists.map((list) => list[index]));
-    return batchRanges(size, Infinity, maxBytes, bytesAt).map(([start, end]) => ({
+    return batchRanges(size, maxKeys, maxBytes, bytesAt).map(([start, end]) => ({
       start,
       lists: lists.map((list) => list.slice(start, end)),
     }));

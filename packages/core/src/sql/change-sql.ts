@@ -1,14 +1,14 @@
 import { sql } from 'kysely';
-import type { Sql } from '../adapter/dialects/dialect';
-import { assignmentList, rowOf, tableSql } from '../adapter/dialects/sql-fragments';
+import type { PickedChange, RowLock, Sql } from '../adapter/dialects/dialect';
+import { changeOf } from '../adapter/dialects/sql-fragments';
 import type { Scalar } from '../fields/codec';
 import type { Column } from '../model/column';
 import type { Model } from '../model/model';
 import { type Condition, conditionsOf, someCondition } from '../query/filters/condition';
 import { isCut, type ResolvedPlan, revise, rowOperand, withTieBreakers } from '../query/plan/plan';
-import { ConditionSql } from './condition-sql';
+import { chain, ConditionSql } from './condition-sql';
 import { keySelection, selectSql } from './select-sql';
-import type { BoundStatement } from './statement-cache';
+import type { BoundStatement, Draft } from './statement-cache';
 import { type Bindings, StatementKey } from './statement-key';
 import { TableScope } from './table-scope';
 
@@ -28,16 +28,13 @@ export function changeStatement(plan: ResolvedPlan, assignments: readonly Assign
   const { model } = plan;
   const key = new StatementKey(['change']);
   const values = assignments.map((assignment) => keyAssignment(key, assignment));
-  const where = keyFilter(key, plan);
-  return key.bind(model.connection, (bindings) => {
-    const table = tableSql(model.table);
-    if (assignments.length === 0) return { sql: sql`delete from ${table}${where(bindings)}`, writes: true };
-    const set = assignments.map(({ column }, index): [string, Sql] => [
-      column.column,
-      values[index](bindings),
-    ]);
-    return { sql: sql`update ${table} set ${assignmentList(set)}${where(bindings)}`, writes: true };
-  });
+  const change = keyChange(key, plan);
+  return key.bind(model.connection, (bindings) =>
+    change(
+      bindings,
+      assignments.map(({ column }, index) => [column.column, values[index](bindings)]),
+    ),
+  );
 }
 
 function keyAssignment(key: StatementKey, assignment: Assignment): (bindings: Bindings) => Sql {
@@ -71,41 +68,66 @@ function keyAssignment(key: StatementKey, assignment: Assignment): (bindings: Bi
 }
 
 const SHORT_LIST = 100;
+const FOR_UPDATE: RowLock = { shared: false, wait: 'wait' };
 
 function isLongCompositeList(condition: Condition): boolean {
   if (condition.kind !== 'test' || condition.test !== 'list' || condition.operands.length === 1) return false;
   return condition.params.some(({ value }) => Array.isArray(value) && value.length > SHORT_LIST);
 }
 
-/** A limit, a join or a lock cannot be written on an UPDATE everywhere, so such rows are picked by key in a subquery. */
-function keyFilter(key: StatementKey, plan: ResolvedPlan): (bindings: Bindings) => Sql {
+function hasSubquery(condition: Condition): boolean {
+  return someCondition(
+    [condition],
+    (one) =>
+      one.kind === 'exists' ||
+      (one.kind === 'test' && one.operands.some(({ source }) => source === 'aggregate')),
+  );
+}
+
+type Change = (bindings: Bindings, assignments: PickedChange['assignments']) => Draft;
+
+/** A limit, a join or a lock cannot be written on an UPDATE everywhere, so such rows are picked by key in a select. */
+function keyChange(key: StatementKey, plan: ResolvedPlan): Change {
   const { model } = plan;
+  const { writes, planner } = model.connection.dialect;
   const level = (bindings: Bindings): ConditionSql =>
     new ConditionSql(bindings, new TableScope({ model, pivot: undefined }));
-  const hasSubquery = someCondition(
-    conditionsOf(plan),
-    (condition) =>
-      condition.kind === 'exists' ||
-      (condition.kind === 'test' && condition.operands.some(({ source }) => source === 'aggregate')),
-  );
-  const { readsOwnTable, slowKeyLists } = model.connection.dialect.writes;
-  const slow = slowKeyLists && someCondition(conditionsOf(plan), isLongCompositeList);
-  const direct = !plan.pivot && !slow && (!hasSubquery || readsOwnTable);
-  if (direct && !isCut(plan) && !plan.lock) {
+  const keyed = model.primaryKey.length > 0;
+  const fitsChange = (condition: Condition): boolean =>
+    (writes.takesSubqueries || !keyed || !hasSubquery(condition)) &&
+    !(writes.slowKeyLists && someCondition([condition], isLongCompositeList));
+  if (!plan.pivot && !isCut(plan) && !plan.lock && conditionsOf(plan).every(fitsChange)) {
     key.source(plan);
-    return (bindings) => level(bindings).where(plan);
+    return (bindings, assignments) => ({
+      sql: sql`${changeOf(model.table, assignments)}${level(bindings).where(plan)}`,
+      writes: true,
+    });
   }
-  key.add(direct ? 'by key, checked again' : 'by key');
-  const primaryKey = model.primaryKey.map(rowOperand);
+
+  // Tested again on the row itself, in case another transaction changed it after it was picked.
+  const retested = plan.pivot ? [] : conditionsOf(plan).map(fitsChange);
+  key.add('by key', ...retested.map(Number));
   // The limit also keeps MySQL from merging the derived table back into the statement.
+  const limit = plan.limit ?? (writes.takesSubqueries ? undefined : Number.MAX_SAFE_INTEGER);
+  const lock = plan.lock ?? (writes.locksWhatItReads ? FOR_UPDATE : undefined);
   const picked = keySelection(key, {
-    plan: withTieBreakers(revise(plan, { limit: plan.limit ?? Number.MAX_SAFE_INTEGER })),
-    outputs: primaryKey,
+    plan: revise(isCut(plan) ? withTieBreakers(plan) : revise(plan, { orders: [] }), { limit, lock }),
+    outputs: model.primaryKey.map(rowOperand),
   });
-  return (bindings) => {
-    const outer = level(bindings);
-    const isPicked = sql`${rowOf(primaryKey.map((part) => outer.value(part)))} in (select * from (${selectSql(bindings, picked, true)}) as holloway_picked)`;
-    // Checked again on the row itself, in case another transaction changed it after it was picked.
-    return direct ? outer.where(plan, isPicked) : sql` where ${isPicked}`;
+  return (bindings, assignments) => {
+    // With a limit, each subquery is asked of the one row and does not start a search of its own.
+    const tests = plan.pivot ? [] : level(bindings).conditions(revise(plan, { limit: 1 }));
+    const again = tests.filter((_, index) => retested[index]);
+    return {
+      sql: writes.changePicked({
+        table: model.table,
+        key: model.primaryKey.map(({ column }) => column),
+        picked: selectSql(bindings, picked, { named: true }),
+        assignments,
+        conditions: again.length > 0 ? [planner.unindexed(chain(again, sql` and `))] : [],
+      }),
+      writes: true,
+      details: { joinsByKey: true },
+    };
   };
 }

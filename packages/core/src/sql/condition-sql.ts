@@ -1,35 +1,54 @@
 import { sql } from 'kysely';
-import type { ExpressionSyntax, JsonScalarType, KeyColumns, Sql, Summary } from '../adapter/dialects/dialect';
-import { allOf, direction } from '../adapter/dialects/sql-fragments';
+import type { ExpressionSyntax, KeyColumns, Sql, Summary } from '../adapter/dialects/dialect';
+import { allOf, direction, rowOf } from '../adapter/dialects/sql-fragments';
 import { InvalidQueryError } from '../errors';
 import type { Column } from '../model/column';
 import { type Branch, type CustomBranch, isLink, type Link, type Pivot } from '../model/relation';
 import {
   type Condition,
   conditionsOf,
+  type Param,
+  someCondition,
   type SqlComparison,
-  type TestCondition,
 } from '../query/filters/condition';
 import { isNumeric, isTextual } from '../query/plan/operands';
 import {
   type Aggregate,
+  isCut,
   type Operand,
+  type Order,
   type Plan,
   type ResolvedPlan,
   rowOperand,
   type Subquery,
   withTieBreakers,
 } from '../query/plan/plan';
+import { isNullTest, isPickedByKey, looksUp, mayBeNull, nonNullOperands } from './filter-facts';
 import type { Bindings } from './statement-key';
 import { TableScope } from './table-scope';
+import { testSql } from './test-sql';
 
 const LONGEST_CHAIN = 32;
 
 /** SQLite counts each link of a chain as a level of depth, so a long one is split into halves. */
-function chain(items: readonly Sql[], joiner: Sql): Sql {
+export function chain(items: readonly Sql[], joiner: Sql): Sql {
   if (items.length <= LONGEST_CHAIN) return sql.join(items, sql`${joiner}`);
   const half = items.length >> 1;
   return sql`(${chain(items.slice(0, half), joiner)})${joiner}(${chain(items.slice(half), joiner)})`;
+}
+
+/** A correlated subquery runs again for each row around it, so their work multiplies with each level. */
+const DEEPEST_CORRELATION = 2;
+
+/** Where a condition stands in its filter. */
+export interface Place {
+  /** Under a NOT, false and unknown are not the same, and no index helps. */
+  readonly negated: boolean;
+  readonly nonNull: readonly Operand[];
+  /** The query has no better place to start from than a subquery. */
+  readonly followsSubqueries: boolean;
+  /** A column whose index is read by other conditions. */
+  readonly reserved: Column | undefined;
 }
 
 /** The one compiler of conditions, for selects, counts, updates, deletes, eager loads and subqueries. */
@@ -37,8 +56,10 @@ export class ConditionSql {
   readonly #syntax: ExpressionSyntax;
 
   constructor(
-    private readonly bindings: Bindings,
+    readonly bindings: Bindings,
     readonly scope: TableScope,
+    /** How many correlated subqueries it is inside. Absent outside all subqueries. */
+    private readonly correlation?: number,
   ) {
     this.#syntax = bindings.connection.dialect.expressions;
   }
@@ -54,12 +75,20 @@ export class ConditionSql {
     }
     const { targetColumns, pivot } = plan.link as Link;
     const pairs = this.#pairs(targetColumns.map(rowOperand), scope.pivot, (pivot as Pivot).targetColumns);
-    const filter = new ConditionSql(this.bindings, scope.pivot).conditions(plan.pivot);
+    const filter = new ConditionSql(this.bindings, scope.pivot, this.correlation).conditions(plan.pivot);
     return sql`${scope.from} inner join ${scope.pivot.from} on ${allOf([...pairs, ...filter])}`;
   }
 
-  conditions(plan: ResolvedPlan): Sql[] {
-    return conditionsOf(plan).map((condition) => this.#condition(condition));
+  conditions(plan: ResolvedPlan, reserved?: Column): Sql[] {
+    const { correlation } = this;
+    const mayFollow = correlation === undefined ? !plan.link && !isCut(plan) : correlation === 0;
+    const place: Place = {
+      negated: false,
+      nonNull: nonNullOperands(plan),
+      followsSubqueries: mayFollow && !isPickedByKey(plan),
+      reserved,
+    };
+    return conditionsOf(plan).map((condition) => this.#condition(condition, place));
   }
 
   /** The WHERE clause with a space before it, or nothing. */
@@ -69,12 +98,24 @@ export class ConditionSql {
   }
 
   /** The ORDER BY clause with a space before it, or nothing. */
-  orderBy(plan: ResolvedPlan): Sql {
-    const orders = plan.orders.map(({ by, descending }) => {
-      if (by.source !== 'raw') return this.#syntax.order(this.comparable(by), descending === true, by.column);
-      return descending === undefined ? by.fragment : sql`${by.fragment} ${direction(descending)}`;
-    });
+  orderBy(plan: ResolvedPlan, plainEnums = false): Sql {
+    const orders = this.orders(plan, plainEnums);
     return orders.length > 0 ? sql` order by ${sql.join(orders)}` : sql``;
+  }
+
+  /** `plainEnums` takes each enum to be stored as text. */
+  orders(plan: ResolvedPlan, plainEnums = false): Sql[] {
+    const nonNull = nonNullOperands(plan);
+    return plan.orders.map(({ by, descending }) => {
+      if (by.source === 'raw')
+        return descending === undefined ? by.fragment : sql`${by.fragment} ${direction(descending)}`;
+      return this.#syntax.order(this.sortKey(by, plainEnums), descending === true, mayBeNull(by, nonNull));
+    });
+  }
+
+  sortKey(by: Exclude<Order['by'], { source: 'raw' }>, plainEnums = false): Sql {
+    const key = this.comparable(by);
+    return by.column.kind === 'enum' && !plainEnums ? (this.#syntax.enumText?.(key) ?? key) : key;
   }
 
   value(operand: Operand): Sql {
@@ -84,7 +125,22 @@ export class ConditionSql {
   }
 
   comparable(operand: Operand): Sql {
-    return this.#syntax.comparable(this.value(operand), operand.column);
+    const { column } = operand;
+    const value = this.value(operand);
+    // A sum past 64 bits may come as text.
+    if (operand.source === 'aggregate' && operand.summary === 'sum' && column.kind === 'bigint')
+      return sql`(${value} + 0)`;
+    return operand.source === 'aggregate'
+      ? this.#syntax.comparable(value, column)
+      : this.#normal(value, column);
+  }
+
+  /** True where a boolean column holds any spelling of the flag. */
+  holdsFlag(reference: Sql, { spellings }: Column, flag: 0 | 1): Sql {
+    const literals = (spellings?.(flag) ?? [flag]).map((stored) =>
+      typeof stored === 'object' ? sql.raw(`x'${stored.toString('hex')}'`) : sql.lit(stored),
+    );
+    return sql`${reference} in (${sql.join(literals)})`;
   }
 
   keyColumns(operands: readonly Operand[]): KeyColumns {
@@ -93,6 +149,46 @@ export class ConditionSql {
       columns: operands.map(({ column }) => column),
       references: operands.map((operand) => this.comparable(operand)),
     };
+  }
+
+  /** A list of keys as a table, whose column `holloway_n` has the position of each, and what pairs it with a row. */
+  numbered(operands: readonly Operand[], params: readonly Param[], alias: string): { table: Sql; on: Sql } {
+    const keys = this.keyColumns(operands);
+    const slots = params.map(this.bindings.slot);
+    for (const slot of slots) this.bindings.compares(slot, keys, 1);
+    return this.bindings.connection.dialect.lists.numbered(keys, slots, alias);
+  }
+
+  /** The join of that table, with a space before it. */
+  joinNumbered(operands: readonly Operand[], params: readonly Param[], alias: string): Sql {
+    const { table, on } = this.numbered(operands, params, alias);
+    return sql` inner join ${table} as ${sql.id(alias)} on ${on}`;
+  }
+
+  /**
+   * A relation's rows as a select that needs no outer row, and the test of whether an outer row is among their
+   * owners. `undefined` if they cannot be found so.
+   */
+  owners({ branch, plan: given }: Subquery): { select: Sql; test: Sql } | undefined {
+    if (!isLink(branch)) return undefined;
+    const plan = this.bindings.resolved(given as Plan);
+    // SQL by hand may name the outer row.
+    if (someCondition(conditionsOf(plan), ({ kind }) => kind === 'raw')) return undefined;
+    const inner = new ConditionSql(this.bindings, new TableScope(plan, this.scope), 0);
+    const { ownerColumns, keyOperands, owner } = branch;
+    const isWhole = ({ kind }: Column): boolean => kind === 'integer' || kind === 'bigint';
+    let [keys, outputs, from] = [ownerColumns, keyOperands.map((key) => inner.value(key)), inner.from(plan)];
+    if (![...ownerColumns, ...keyOperands.map(({ column }) => column)].every(isWhole)) {
+      // IN would compare by the owner's collation, so the owners are joined as EXISTS would pair them.
+      if (owner.primaryKey.length === 0) return undefined;
+      const again = new TableScope({ model: owner, pivot: undefined }, inner.scope);
+      keys = [...new Set([...owner.primaryKey, ...ownerColumns])];
+      outputs = keys.map((column) => again.reference(column));
+      from = sql`${from} inner join ${again.from} on ${allOf(inner.#pairs(keyOperands, again, ownerColumns))}`;
+    }
+    const select = sql`select ${sql.join(outputs)} from ${from}${inner.where(plan)}`;
+    const isOwner = sql`${rowOf(keys.map((column) => this.scope.reference(column)))} in (${select})`;
+    return { select, test: sql`(${allOf([isOwner, ...this.#ownerFilters(branch)])})` };
   }
 
   /** A sum of no rows is zero. */
@@ -106,13 +202,31 @@ export class ConditionSql {
     return source === 'pivot' ? (this.scope.pivot as TableScope) : this.scope;
   }
 
-  #condition(condition: Condition): Sql {
+  #normal(value: Sql, column: Column): Sql {
+    return column.kind === 'boolean' && column.spellings
+      ? sql`case when ${this.holdsFlag(value, column, 1)} then 1 when ${this.holdsFlag(value, column, 0)} then 0 end`
+      : this.#syntax.comparable(value, column);
+  }
+
+  #condition(condition: Condition, place: Place): Sql {
     switch (condition.kind) {
-      case 'test':
-        return this.#test(condition);
+      case 'test': {
+        if (condition.test !== 'columns') return testSql(this, condition, place);
+        const [left, right] = condition.operands;
+        return this.#compareColumns(
+          this.value(left),
+          left.column,
+          condition.operator,
+          this.value(right),
+          right.column,
+        );
+      }
       case 'and':
       case 'or': {
-        const items = condition.items.map((item) => this.#condition(item));
+        // A cursor's `or … is null` would keep an index from serving, where another condition has ruled NULL out.
+        const possible = (item: Condition): boolean =>
+          condition.kind === 'and' || !place.nonNull.some((operand) => isNullTest(item, operand));
+        const items = condition.items.filter(possible).map((item) => this.#condition(item, place));
         if (items.length === 0) return condition.kind === 'and' ? sql`1 = 1` : sql`1 = 0`;
         return sql`(${chain(items, sql.raw(` ${condition.kind} `))})`;
       }
@@ -120,51 +234,15 @@ export class ConditionSql {
         const { item } = condition;
         if (item.kind === 'test' && item.test === 'null')
           return sql`${this.value(item.operands[0])} is not null`;
-        return sql`not (${this.#condition(item)})`;
+        return sql`not (${this.#condition(item, { ...place, negated: true })})`;
       }
       case 'exists':
-        return this.#exists(condition.subqueries);
+        return this.#exists(condition.subqueries, place);
       case 'refused':
         throw condition.error();
       case 'raw':
         // The parentheses keep an OR inside it from escaping the scopes.
         return sql`(${condition.fragment})`;
-    }
-  }
-
-  #test({ test, operator, operands, params }: TestCondition): Sql {
-    const syntax = this.#syntax;
-    const [operand, other] = operands;
-    const slots = params.map((param) => this.bindings.slot(param));
-    switch (test) {
-      case 'compare':
-        return sql`${this.comparable(operand)} ${sql.raw(operator)} ${syntax.operand(slots[0], operand.column)}`;
-      case 'columns':
-        return this.#compareColumns(
-          this.value(operand),
-          operand.column,
-          operator,
-          this.value(other),
-          other.column,
-        );
-      case 'null':
-        return sql`${this.value(operand)} is null`;
-      case 'list':
-        return this.bindings.connection.dialect.lists.contains(this.keyColumns(operands), slots);
-      case 'like':
-      case 'ilike':
-        return syntax.like(this.value(operand), slots[0], test === 'ilike');
-      case 'json null':
-        return syntax.jsonIsNull(this.value(operand), slots);
-      case 'array contains': {
-        // Unknown for NULL on every database, so that negating it gives the same rows on each.
-        const list = this.value(operand);
-        return sql`case when ${list} is not null then ${syntax.arrayContains(list, slots[0], operand.column)} end`;
-      }
-      default: {
-        const type = test.slice('json '.length) as JsonScalarType;
-        return sql`${syntax.jsonValue(this.value(operand), slots.slice(1), type)} ${sql.raw(operator)} ${slots[0]}`;
-      }
     }
   }
 
@@ -182,7 +260,7 @@ export class ConditionSql {
     const side = (value: Sql, column: Column): Sql =>
       asText && column.kind !== 'text'
         ? this.#syntax.asText(value)
-        : this.#syntax.comparable(value, common ?? column);
+        : this.#normal(value, common && column.kind !== 'decimal' ? common : column);
     return sql`${side(left, leftColumn)} ${sql.raw(operator)} ${side(right, rightColumn)}`;
   }
 
@@ -198,13 +276,23 @@ export class ConditionSql {
     );
   }
 
-  #exists(subqueries: readonly Subquery[]): Sql {
-    const tests = subqueries.map(({ branch, plan }) =>
-      isLink(branch)
-        ? sql`exists ${this.#subquery(branch, plan as Plan, () => sql`1`)}`
-        : sql`${this.#customCount(branch)} > 0`,
-    );
+  #exists(subqueries: readonly Subquery[], place?: Place): Sql {
+    const tests = subqueries.map((subquery) => {
+      const { branch, plan } = subquery;
+      if (!isLink(branch)) return sql`${this.#customCount(branch)} > 0`;
+      const owners = place && this.#startsFrom(plan as Plan, place) ? this.owners(subquery) : undefined;
+      // IN is unknown where it meets NULL, and EXISTS never is.
+      if (owners) return place?.negated ? sql`coalesce(${owners.test}, false)` : owners.test;
+      return sql`exists ${this.#subquery(branch, plan as Plan, () => sql`1`)}`;
+    });
     return tests.length === 1 ? tests[0] : sql`(${sql.join([sql`1 = 0`, ...tests], sql` or `)})`;
+  }
+
+  /** Whether to find a subquery's rows once, where the planner would only ever look for them row by row. */
+  #startsFrom(subquery: Plan, { negated, followsSubqueries }: Place): boolean {
+    if (this.bindings.connection.dialect.planner.joinsSubqueries) return false;
+    if ((this.correlation ?? 0) >= DEEPEST_CORRELATION) return true;
+    return followsSubqueries && !negated && looksUp(subquery);
   }
 
   #aggregate({ summary, of, subqueries }: Aggregate): Sql {
@@ -234,7 +322,7 @@ export class ConditionSql {
   #subquery(link: Link, given: Plan, output: (inner: ConditionSql) => Sql, firstOnly = false): Sql {
     const plan = this.bindings.resolved(given);
     const scope = new TableScope(plan, this.scope);
-    const inner = new ConditionSql(this.bindings, scope);
+    const inner = new ConditionSql(this.bindings, scope, (this.correlation ?? 0) + 1);
     const pairs = inner.#pairs(link.keyOperands, this.scope, link.ownerColumns);
     const where = inner.where(plan, ...pairs, ...this.#ownerFilters(link));
     const cut = firstOnly ? sql`${inner.orderBy(withTieBreakers(plan))} limit 1` : sql``;

@@ -4,6 +4,7 @@ import {
   allOf,
   assignmentList,
   columnList,
+  comparedText,
   flatten,
   resultOf,
   tableSql,
@@ -185,7 +186,14 @@ export function rowsStatement(
     ['rows', model.id, ...idsOf(matched), ...idsOf(assigned), values.length],
     values,
     (slots) => {
-      if (joins) return { sql: writes.bulkUpdate.statement(table, assigned, matched, slots), writes: true };
+      if (joins) {
+        const text = comparedText(table, [...assigned.map(() => undefined), ...matched]);
+        return {
+          sql: writes.bulkUpdate.statement(table, assigned, matched, slots),
+          writes: true,
+          details: text && { compared: new Map(slots.map((slot) => [slot, text])) },
+        };
+      }
       const references = matched.map(({ column }) => sql.id(column));
       return {
         sql: sql`delete from ${tableSql(table)} where ${lists.contains({ table, columns: matched, references }, slots)}`,

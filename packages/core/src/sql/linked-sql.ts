@@ -75,11 +75,10 @@ function groupedSql(
   numbered: readonly Param[] | undefined,
   longest: Param,
 ): Sql {
-  const { gathering, lists } = bindings.connection.dialect;
+  const { gathering } = bindings.connection.dialect;
   const level = new ConditionSql(bindings, new TableScope(plan));
-  const list = numbered && lists.numbered(level.keyColumns(owner), numbered.map(bindings.slot), KEYS);
-  const join = list ? sql` inner join ${list.table} as ${sql.id(KEYS)} on ${list.on}` : sql``;
-  const listed = list ? sql.id(KEYS, 'holloway_n') : level.value(owner[0]);
+  const join = numbered ? level.joinNumbered(owner, numbered, KEYS) : sql``;
+  const listed = numbered ? sql.id(KEYS, 'holloway_n') : level.value(owner[0]);
   const keys = target.map((operand) => level.value(operand));
   const named = sql.join(keys.map((key, index) => sql`${key} as ${sql.id(`holloway_k${index}`)}`));
   const owners = gathering.commaList(listed, bindings.slot(longest));

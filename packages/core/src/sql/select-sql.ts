@@ -1,18 +1,25 @@
 import { sql } from 'kysely';
 import type { Sql, Summary } from '../adapter/dialects/dialect';
-import { resultOf } from '../adapter/dialects/sql-fragments';
+import { aliased, resultOf } from '../adapter/dialects/sql-fragments';
 import type { Layout } from '../entities/hydration/layout';
-import { InvalidQueryError } from '../errors';
 import type { Column } from '../model/column';
-import type { Param } from '../query/filters/condition';
-import { isCut, type Operand, pivotOperand, type ResolvedPlan, revise, rowOperand } from '../query/plan/plan';
+import { isSqlNull, not, type Param, test } from '../query/filters/condition';
+import {
+  isCut,
+  type Operand,
+  pivotOperand,
+  requiring,
+  type ResolvedPlan,
+  revise,
+  rowOperand,
+} from '../query/plan/plan';
 import { ConditionSql } from './condition-sql';
-import type { BoundStatement } from './statement-cache';
+import { sameOperand } from './filter-facts';
+import { countOf, limitedWhere } from './first-rows';
+import { KEYS, perParentSql, ROWS } from './per-parent-sql';
+import type { BoundStatement, DraftDetails } from './statement-cache';
 import { type Bindings, StatementKey } from './statement-key';
 import { TableScope } from './table-scope';
-
-const KEYS = 'holloway_keys';
-const ROWS = 'holloway_rows';
 
 export interface Selection {
   readonly plan: ResolvedPlan;
@@ -20,7 +27,12 @@ export interface Selection {
   readonly layout?: Layout;
   readonly outputs?: readonly Operand[];
   /** Joins a list of keys, and ends each row with the position of the one that it equals. */
-  readonly numbered?: { readonly operands: readonly Operand[]; readonly parameters: readonly unknown[] };
+  readonly numbered?: {
+    readonly operands: readonly Operand[];
+    readonly parameters: readonly unknown[];
+    /** An index has each key's rows in order, so only its first ones need be read. */
+    readonly seeks?: boolean;
+  };
   /** Makes limit and offset count for each parent, which these operands (or else `numbered`) tell apart. */
   readonly perParent?: readonly Operand[];
 }
@@ -40,7 +52,7 @@ export function keySelection(key: StatementKey, selection: Selection): KeyedSele
   if (outputs) for (const output of outputs) key.operand(output);
   key.source(plan);
   key.orders(plan);
-  if (numbered) key.add('n', numbered.parameters.length);
+  if (numbered) key.add(numbered.seeks ? 'seek' : 'n', numbered.parameters.length);
   if (perParent) key.add('each');
   if (numbered ?? perParent)
     for (const operand of numbered?.operands ?? perParent ?? []) key.operand(operand);
@@ -61,21 +73,52 @@ export function keySelection(key: StatementKey, selection: Selection): KeyedSele
 export function selectStatement(selection: Selection): BoundStatement {
   const key = new StatementKey(['select']);
   const keyed = keySelection(key, selection);
-  return key.bind(selection.plan.model.connection, (bindings) => ({
-    sql: selectSql(bindings, keyed),
-    writes: false,
-    returns: operandsOf(keyed).map(({ column }) => column),
-    oneRow: selection.plan.limit === 1 && !selection.perParent,
-  }));
+  return key.bind(selection.plan.model.connection, (bindings) => {
+    const { sortedTexts, enums } = sortedOutputs(bindings, keyed);
+    return {
+      sql: selectSql(bindings, keyed, { plainEnums: enums !== undefined }),
+      writes: false,
+      returns: operandsOf(keyed).map(({ column }) => column),
+      oneRow: selection.plan.limit === 1 && !selection.perParent,
+      details: {
+        sortedTexts,
+        sortedEnums: enums && { places: enums, otherwise: selectSql(bindings, keyed) },
+      },
+    };
+  });
+}
+
+/** Where the result shows the values that a server may have sorted wrongly, so that its session can check. */
+function sortedOutputs(
+  { connection }: Bindings,
+  selection: Selection,
+): Pick<DraftDetails, 'sortedTexts'> & { enums: number[] | undefined } {
+  const { plan, perParent } = selection;
+  const outputs = operandsOf(selection);
+  const placesOf = (wanted: (column: Column) => boolean): number[] =>
+    plan.orders.flatMap(({ by }) =>
+      by.source !== 'raw' && wanted(by.column) ? outputs.findIndex((output) => sameOperand(output, by)) : [],
+    );
+  const texts = placesOf(
+    ({ kind, field }) => ['text', 'binary'].includes(kind) && (field.length ?? Infinity) > 255,
+  );
+  const enums = placesOf(({ kind }) => kind === 'enum');
+  // Rows that were locked in the wrong order would stay locked.
+  const checkable = enums.length > 0 && !enums.includes(-1) && !plan.lock && !perParent;
+  return {
+    sortedTexts: texts.some((place) => place >= 0) ? texts.filter((place) => place >= 0) : undefined,
+    enums: checkable && connection.dialect.expressions.enumText ? enums : undefined,
+  };
 }
 
 /** One value for the whole query. `result` is its type, and `of` is absent for a count. */
 export function summaryStatement(
-  plan: ResolvedPlan,
+  given: ResolvedPlan,
   summary: Summary | 'count',
   of: Operand | undefined,
   result: Column,
 ): BoundStatement {
+  const plan = of && (summary === 'min' || summary === 'max') ? towardsExtreme(given, of, summary) : given;
   const nested = isCut(plan) || plan.lock !== undefined;
   const key = new StatementKey([summary]);
   const keyed = keySelection(key, {
@@ -88,10 +131,18 @@ export function summaryStatement(
     const output =
       summary === 'count' ? sql`count(*)` : level.summarize(summary, value as Sql, (of as Operand).column);
     const source = nested
-      ? sql`(${selectSql(bindings, keyed, true)}) as ${sql.id(ROWS)}`
+      ? sql`(${selectSql(bindings, keyed, { named: true })}) as ${sql.id(ROWS)}`
       : sql`${level.from(plan)}${level.where(plan)}`;
     return { sql: sql`select ${output} from ${source}`, writes: false, returns: [result] };
   });
+}
+
+/** Where no index holds the values as they compare, the first row in their order is quicker to find than their extreme. */
+function towardsExtreme(plan: ResolvedPlan, by: Operand, summary: 'min' | 'max'): ResolvedPlan {
+  const { roughIndexes } = plan.model.connection.dialect.planner;
+  if (isCut(plan) || by.source !== 'row' || !roughIndexes?.appliesTo(by.column)) return plan;
+  const readable = by.column.kind === 'decimal' ? not(isSqlNull(by)) : test('columns', [by, by], []);
+  return revise(requiring(plan, readable), { orders: [{ by, descending: summary === 'max' }], limit: 1 });
 }
 
 function operandsOf({ plan, layout, outputs = [] }: Selection): Operand[] {
@@ -104,43 +155,41 @@ function operandsOf({ plan, layout, outputs = [] }: Selection): Operand[] {
   ];
 }
 
-/** `named` calls the outputs c0, c1 and so on, for use as a derived table. */
-export function selectSql(bindings: Bindings, selection: KeyedSelection, named = false): Sql {
+interface SelectOptions {
+  /** Calls the outputs c0, c1 and so on, for use as a derived table. */
+  readonly named?: boolean;
+  readonly plainEnums?: boolean;
+}
+
+export function selectSql(
+  bindings: Bindings,
+  selection: KeyedSelection,
+  { named, plainEnums }: SelectOptions = {},
+): Sql {
   const { plan, numbered, perParent, keys, skipped } = selection;
-  const { expressions, lists } = bindings.connection.dialect;
+  const { expressions } = bindings.connection.dialect;
   const level = new ConditionSql(bindings, new TableScope(plan));
   const operands = operandsOf(selection);
   const values = operands.map((operand) => level.value(operand));
+  const offset = skipped && bindings.slot(skipped);
+  if (perParent && isCut(plan)) return perParentSql(level, selection, values, offset);
+
   let from = level.from(plan);
   if (numbered) {
-    const { table, on } = lists.numbered(level.keyColumns(numbered.operands), keys.map(bindings.slot), KEYS);
-    from = sql`${from} inner join ${table} as ${sql.id(KEYS)} on ${on}`;
+    from = sql`${from}${level.joinNumbered(numbered.operands, keys, KEYS)}`;
     values.push(sql.id(KEYS, 'holloway_n'));
   }
-  const source = sql`from ${from}${level.where(plan)}`;
-  const orderBy = level.orderBy(plan);
-  const names = values.map((_, index) => sql.id(`c${index}`));
-  const aliased = sql.join(values.map((value, index) => sql`${value} as ${names[index]}`));
-  const offset = skipped && bindings.slot(skipped);
-
-  if (perParent && isCut(plan)) {
-    if (plan.lock)
-      throw new InvalidQueryError(
-        'A row lock cannot be combined with a limit for each parent. Lock the parents instead.',
-      );
-    const parents = numbered
-      ? [sql.id(KEYS, 'holloway_n')]
-      : perParent.map((operand) => level.comparable(operand));
-    const ranked = sql`select ${aliased}, row_number() over (partition by ${sql.join(parents)}${orderBy}) as place ${source}`;
-    const place = offset ? sql`place - ${offset}` : sql`place`;
-    return sql`select ${sql.join(names)} from (${ranked}) as ${sql.id(ROWS)} where ${place} between 1 and ${sql.lit(plan.limit ?? Number.MAX_SAFE_INTEGER)} order by place`;
-  }
+  const orderBy = level.orderBy(plan, plainEnums);
   const results = values.map((value, index) =>
     operands[index] ? resultOf(value, operands[index].column) : value,
   );
-  const outputs = values.length === 0 ? sql`1` : named ? aliased : sql.join(results);
+  const outputs = values.length === 0 ? sql`1` : named ? aliased(values) : sql.join(results);
   // The limit is part of the text, as planners do better when they can see it.
   const limit = isCut(plan) ? sql` limit ${sql.lit(plan.limit ?? Number.MAX_SAFE_INTEGER)}` : sql``;
   const lock = plan.lock && expressions.lock(plan.lock, level.scope.alias);
-  return sql`select ${outputs} ${source}${orderBy}${limit}${offset ? sql` offset ${offset}` : sql``}${lock ? sql` ${lock}` : sql``}`;
+  const where =
+    plan.limit === undefined || lock || numbered
+      ? level.where(plan)
+      : limitedWhere(level, plan, countOf(plan, offset));
+  return sql`select ${outputs} from ${from}${where}${orderBy}${limit}${offset ? sql` offset ${offset}` : sql``}${lock ? sql` ${lock}` : sql``}`;
 }

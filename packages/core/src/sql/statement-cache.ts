@@ -2,7 +2,7 @@ import { type RawBuilder, sql } from 'kysely';
 import type { Connection } from '../adapter/connection';
 import type { Sql } from '../adapter/dialects/dialect';
 import { checkParameterCount, toRawParameter } from '../adapter/kysely/raw-parameters';
-import type { Statement } from '../adapter/session';
+import type { ComparedText, Statement, StatementDetails } from '../adapter/session';
 import type { Column } from '../model/column';
 import { memoize } from '../support/memoize';
 import { type Token, TokenCache } from '../support/token-cache';
@@ -19,6 +19,14 @@ export interface Draft {
   /** The columns of its rows. */
   readonly returns?: readonly Column[];
   readonly oneRow?: boolean;
+  readonly details?: DraftDetails;
+}
+
+export interface DraftDetails extends Pick<StatementDetails, 'sortedTexts' | 'joinsByKey'> {
+  /** By slot. */
+  readonly compared?: ReadonlyMap<Sql, ComparedText>;
+  /** `otherwise` must have the statement's own parameters. */
+  readonly sortedEnums?: { readonly places: readonly number[]; readonly otherwise: Sql };
 }
 
 /** Stands for the value at an index while a statement is compiled. */
@@ -70,12 +78,8 @@ function compile(
 ): Compiled {
   const { dialect, db } = connection;
   checkParameterCount(dialect, count);
-  const {
-    sql: expression,
-    writes,
-    returns = [],
-    oneRow,
-  } = draft(Array.from({ length: count }, (_, index) => sql.val(new Slot(index))));
+  const slots = Array.from({ length: count }, (_, index) => sql.val(new Slot(index)));
+  const { sql: expression, writes, returns = [], oneRow, details } = draft(slots);
   const query = (expression as RawBuilder<unknown>).compile(db);
   checkParameterCount(dialect, query.parameters.length);
   const sources = query.parameters.map((source) =>
@@ -91,6 +95,18 @@ function compile(
       writes,
       reusable: keyed && query.sql.length <= LONGEST_KEPT_SQL,
       oneRow,
+      details: details && {
+        ...details,
+        compared:
+          details.compared &&
+          sources.map((source) =>
+            source instanceof Slot ? details.compared?.get(slots[source.index]) : undefined,
+          ),
+        sortedEnums: details.sortedEnums && {
+          places: details.sortedEnums.places,
+          otherwise: (details.sortedEnums.otherwise as RawBuilder<unknown>).compile(db).sql,
+        },
+      },
       wideIntegers: returns.some(mayPassSafeIntegers),
     },
     sources: inOrder ? undefined : sources,

@@ -1,5 +1,7 @@
 import type { Connection } from '../adapter/connection';
-import type { Sql } from '../adapter/dialects/dialect';
+import type { KeyColumns, Sql } from '../adapter/dialects/dialect';
+import { comparedText } from '../adapter/dialects/sql-fragments';
+import type { ComparedText } from '../adapter/session';
 import { InvalidQueryError } from '../errors';
 import { isLink, nameOf } from '../model/relation';
 import { type Condition, conditionsOf, type Param } from '../query/filters/condition';
@@ -12,7 +14,12 @@ import { bindStatement, type BoundStatement, type Draft } from './statement-cach
 /** What the SQL builders need besides the plan. */
 export interface Bindings {
   readonly connection: Connection;
+  /** Whether the statement has SQL by hand in it, and how many values it has. */
+  readonly handWritten: boolean;
+  readonly size: number;
   slot(param: Param): Sql;
+  /** Notes that a slot's values are compared with these columns. */
+  compares(slot: Sql, keys: Pick<KeyColumns, 'table' | 'columns'>, extraValues?: number): void;
   /** A subquery's plan with the scopes that were in force when its key was made. */
   resolved(plan: Plan): ResolvedPlan;
 }
@@ -46,7 +53,8 @@ export class StatementKey {
 
   /** The table, its pivot and its filter. */
   source(plan: ResolvedPlan): void {
-    this.tokens.push('(', plan.model.id);
+    // Where the caller's own conditions start, and whether they are a relation's, decide which table leads.
+    this.tokens.push('(', plan.model.id, plan.requiredConditions.length, plan.link ? 'linked' : 'free');
     for (const condition of conditionsOf(plan)) this.condition(condition, 0);
     if (plan.pivot) {
       this.tokens.push('pivot', plan.link?.id ?? -1);
@@ -107,7 +115,19 @@ export class StatementKey {
     return bindStatement(connection, this.#cacheable ? this.tokens : undefined, values, (slots) => {
       const slotOf = new Map(params.map((param, index) => [param, slots[index]]));
       const slot = (param: Param): Sql => slotOf.get(param) as Sql;
-      return draft({ connection, slot, resolved: (plan) => this.#resolve(plan) });
+      let compared: Map<Sql, ComparedText> | undefined;
+      const drafted = draft({
+        connection,
+        handWritten: !this.#cacheable,
+        size: params.length,
+        slot,
+        compares(given, { table, columns }, extraValues = 0) {
+          const text = comparedText(table, [...columns, ...new Array<undefined>(extraValues)]);
+          if (text) (compared ??= new Map()).set(given, text);
+        },
+        resolved: (plan) => this.#resolve(plan),
+      });
+      return { ...drafted, details: { ...drafted.details, compared } };
     });
   }
 

@@ -13,6 +13,9 @@ export interface TableName {
 
 /** As much of a mapped column as a dialect needs. */
 export interface SqlColumn {
+  /** The entity and the field, for errors. */
+  readonly owner: string;
+  readonly name: string;
   readonly column: string;
   readonly kind: ValueKind;
   readonly field: ValueSpec;
@@ -34,22 +37,90 @@ export type JsonScalarType = 'string' | 'number' | 'boolean';
 export type JsonPathSql = readonly Sql[];
 export type Summary = 'sum' | 'avg' | 'min' | 'max';
 
+export type SqlComparison = '=' | '<>' | '<' | '<=' | '>' | '>=';
+
+/** Asks for the keys of the first rows in an order, among some others. */
+export interface FirstKeys {
+  readonly table: TableName;
+  readonly from: Sql;
+  readonly keys: readonly Sql[];
+  /** The first order, and those that follow it. */
+  readonly column: SqlColumn;
+  readonly reference: Sql;
+  readonly descending: boolean;
+  readonly laterOrders: readonly Sql[];
+  readonly conditions: readonly Sql[];
+  /** The same conditions, written so that none competes for the index on `column`. */
+  readonly exactConditions: readonly Sql[];
+  readonly count: Sql;
+}
+
+/** For columns whose stored values do not compare as what they stand for, so that no index holds `comparable`. */
+export interface RoughIndexes {
+  appliesTo(column: SqlColumn): boolean;
+  /** Conditions that an index can serve, and that hold wherever the comparison with a parameter does. */
+  around(reference: Sql, operator: SqlComparison, parameter: Sql, column: SqlColumn): Sql[];
+  /** The same, for a list that `ListSyntax` bound. */
+  aroundList(reference: Sql, list: Sql, column: SqlColumn): Sql[];
+  firstKeys(request: FirstKeys): Sql;
+}
+
+/** How the first rows of each parent are read from an index, without the rest. */
+export interface ParentSeeks {
+  /** A lateral join, a select for each parent, or a join to the keys that a correlated subquery gives. */
+  readonly form: 'lateral' | 'union' | 'keys';
+  /** One seek takes about as long as reading and ranking this many rows. */
+  readonly cost: number;
+  readonly mostPerStatement: number;
+  /** Each index goes on with the primary key. */
+  readonly indexesEndWithKey: boolean;
+  /** A row for each part of each ordered index of all the table's rows, in order: the index, and its column or NULL. */
+  indexParts(table: TableName): Sql;
+}
+
+/** What a database's planner does not see by itself. */
+export interface Planner {
+  readonly roughIndexes?: RoughIndexes;
+  readonly parentSeeks: ParentSeeks;
+  /** A plain index holds NULL as the largest value, so it cannot give our order of a nullable column. */
+  readonly nullsSortLast: boolean;
+  /** `a < 1 or a is null` is read as one range of an index. */
+  readonly rangesTakeNull: boolean;
+  /** A cursor seeks by `(a, b) > (1, 2)`, and not by the same written out with OR. */
+  readonly seeksByRow: boolean;
+  /** EXISTS can be turned into a join that starts from the subquery's table. */
+  readonly joinsSubqueries: boolean;
+  /** Whether a statement with SQL by hand in it may run that SQL more than once for a row. */
+  mayRepeat(text: string): boolean;
+  /** A condition that is only tested, and plays no part in choosing an index. */
+  unindexed(condition: Sql): Sql;
+}
+
 /** The expressions that each database spells, or gets right, in its own way. */
 export interface ExpressionSyntax {
   /** A column as it must be written for comparing and ordering to follow its values. */
   comparable(reference: Sql, column: SqlColumn): Sql;
   /** A parameter as it must be written to be compared with `comparable`. */
   operand(parameter: Sql, column: SqlColumn): Sql;
+  /** A quicker way to compare a stored column with a parameter, if there is one. */
+  compareStored?(reference: Sql, operator: SqlComparison, parameter: Sql, column: SqlColumn): Sql | undefined;
+  /** A comparable instant, cut to its millisecond. */
+  toMillisecond(comparable: Sql): Sql;
   /** NULL sorts as the smallest value. */
-  order(expression: Sql, descending: boolean, column: SqlColumn & { readonly nullable: boolean }): Sql;
-  pattern(parts: readonly PatternPart[], caseInsensitive: boolean): string;
-  like(reference: Sql, pattern: Sql, caseInsensitive: boolean): Sql;
+  order(expression: Sql, descending: boolean, nullable: boolean): Sql;
+  /** Present where a native ENUM sorts by position: the column as text. A cursor needs that, as it compares as text. */
+  enumText?(reference: Sql): Sql;
+  /** The pattern, and then any other that `like` needs. */
+  patterns(parts: readonly PatternPart[], caseInsensitive: boolean): string[];
+  like(reference: Sql, patterns: readonly Sql[], caseInsensitive: boolean): Sql;
   asText(reference: Sql): Sql;
   /** The value at a JSON path if it is of that type, else NULL. Booleans are the text 'true' and 'false'. */
   jsonValue(reference: Sql, path: JsonPathSql, type: JsonScalarType): Sql;
+  /** A condition that an index on the document can serve, and that holds wherever the path has that value. */
+  jsonHolds?(reference: Sql, path: JsonPathSql, type: JsonScalarType, value: Sql): Sql;
   /** True where the path is missing or holds null. */
   jsonIsNull(reference: Sql, path: JsonPathSql): Sql;
-  /** `item` is JSON text for a JSON column, `,item,` for a list, and the item itself for a native array. */
+  /** `item` is JSON text for a JSON column, `,item,` for a list, and the item itself for a native array. Unknown for NULL. */
   arrayContains(reference: Sql, item: Sql, column: SqlColumn): Sql;
   summarize(summary: Summary, reference: Sql, column: SqlColumn): Sql;
   /** The exact sum of a numeric column and a parameter. */
@@ -131,6 +202,16 @@ export interface KeyProof {
   after(table: TableName, column: string, first: bigint, count: number): Sql;
 }
 
+/** An UPDATE, or without `assignments` a DELETE, of the rows whose keys a select gives. */
+export interface PickedChange {
+  readonly table: TableName;
+  readonly key: readonly string[];
+  /** Its outputs are called c0, c1 and so on. It must run once only, since it may lock rows or skip them. */
+  readonly picked: Sql;
+  readonly assignments: ConflictUpdate['assignments'];
+  readonly conditions: readonly Sql[];
+}
+
 export interface WriteSyntax {
   readonly bulkInsert?: BulkInsert;
   readonly bulkUpdate: BulkUpdate;
@@ -138,8 +219,11 @@ export interface WriteSyntax {
   readonly valuesPerInsert: number;
   /** DEFAULT is allowed in VALUES. */
   readonly defaultKeyword: boolean;
-  /** An UPDATE or a DELETE may have a subquery on its own table. */
-  readonly readsOwnTable: boolean;
+  /** An UPDATE or a DELETE may have any subquery, and plans it as a select would. */
+  readonly takesSubqueries: boolean;
+  /** A select inside a write takes shared locks unless it asks for others, and two such writes would deadlock. */
+  readonly locksWhatItReads?: boolean;
+  changePicked(change: PickedChange): Sql;
   /** An UPDATE or a DELETE takes seconds to plan a long list of composite keys. `bulkUpdate` then deletes too, given no `assigned`. */
   readonly slowKeyLists?: boolean;
   /** Present where INSERT has no RETURNING, and keys must be worked out from the first one. */
@@ -170,6 +254,7 @@ export interface Dialect extends Omit<KyselyDialect, 'createDriver'> {
   readonly name: 'postgres' | 'mysql' | 'sqlite';
   readonly values: ValueSupport;
   readonly expressions: ExpressionSyntax;
+  readonly planner: Planner;
   readonly lists: ListSyntax;
   readonly gathering: GatheringSyntax;
   readonly writes: WriteSyntax;

@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
-import type { ConflictUpdate, PatternPart, Rows, Sql, SqlColumn, TableName } from './dialect';
+import type { ComparedText } from '../session';
+import type { ConflictUpdate, PatternPart, PickedChange, Rows, Sql, SqlColumn, TableName } from './dialect';
 
 export function tableSql({ name, schema }: TableName): Sql {
   return schema === undefined ? sql.id(name) : sql.id(schema, name);
@@ -11,6 +12,11 @@ export function columnList(columns: readonly string[]): Sql {
 
 export function allOf(conditions: readonly Sql[]): Sql {
   return sql.join(conditions, sql` and `);
+}
+
+/** Outputs called c0, c1 and so on, or with another prefix. */
+export function aliased(values: readonly Sql[], prefix = 'c'): Sql {
+  return sql.join(values.map((value, index) => sql`${value} as ${sql.id(`${prefix}${index}`)}`));
 }
 
 /** One value, or a row of several. */
@@ -31,6 +37,15 @@ export function likePattern(parts: readonly PatternPart[]): string {
   return parts.map((part) => (typeof part === 'string' ? part : part.text.replace(/[!%_]/g, '!$&'))).join('');
 }
 
+/** `undefined` unless one of the columns holds text. */
+export function comparedText(
+  table: TableName,
+  given: readonly (SqlColumn | undefined)[],
+): ComparedText | undefined {
+  const columns = given.map((one) => (one?.kind === 'text' || one?.kind === 'enum' ? one.column : undefined));
+  return columns.some((column) => column !== undefined) ? { table, columns } : undefined;
+}
+
 export function excluded(column: string): Sql {
   return sql.id('excluded', column);
 }
@@ -39,6 +54,19 @@ export function onConflictDoUpdate({ by, among, assignments, guard }: ConflictUp
   const partial = among === undefined ? sql`` : sql` where ${sql.raw(among)}`;
   const condition = guard ? sql` where ${guard}` : sql``;
   return sql`on conflict (${columnList(by)})${partial} do update set ${assignmentList(assignments)}${condition}`;
+}
+
+/** An UPDATE, or without assignments a DELETE, up to its WHERE. */
+export function changeOf(table: TableName, assignments: ConflictUpdate['assignments']): Sql {
+  return assignments.length > 0
+    ? sql`update ${tableSql(table)} set ${assignmentList(assignments)}`
+    : sql`delete from ${tableSql(table)}`;
+}
+
+/** As a plain subquery, the select could be run again for each row, and pick more rows each time. */
+export function changeMaterialized({ table, key, picked, assignments, conditions }: PickedChange): Sql {
+  const isPicked = sql`${rowOf(key.map((column) => sql.id(table.name, column)))} in (with holloway_picked as materialized (${picked}) select * from holloway_picked)`;
+  return sql`${changeOf(table, assignments)} where ${allOf([isPicked, ...conditions])}`;
 }
 
 /** `rows.flat()` for rows of one width, at a small part of its cost. */

@@ -62,7 +62,8 @@ export class Server {
     timeoutMs = this.settings.statementTimeoutMs,
     release = false,
   ): MaybePromise<StatementResult> {
-    if (!isTraced(queryChannel)) return this.#run(session, statement, parameters, timeoutMs, release);
+    if (!isTraced(queryChannel) || statement.unobserved)
+      return this.#run(session, statement, parameters, timeoutMs, release);
     const { connection, replica } = this.settings;
     const traced = queryChannel.tracePromise(
       async () => this.#run(session, statement, parameters, timeoutMs, release),
@@ -86,7 +87,7 @@ export class Server {
     timeoutMs: number | undefined,
     release: boolean,
   ): MaybePromise<StatementResult> {
-    const startedAt = this.settings.observers.active ? performance.now() : undefined;
+    const startedAt = this.settings.observers.active && !statement.unobserved ? performance.now() : undefined;
     const { inTransaction } = session;
     const commits = session.alive && (inTransaction ? statement.sql === 'commit' : statement.writes);
     const attempt = { session, statement, parameters, release, startedAt, commits, inTransaction };

@@ -15,6 +15,7 @@ import {
   unknownForZero,
 } from './condition';
 import { checkWildcardCount } from '../plan/limits';
+import { amongInstants, compareInstant } from './instants';
 import { checkComparable, isNumeric, isTextual, unsuited } from '../plan/operands';
 import type { Operand, Plan } from '../plan/plan';
 
@@ -52,7 +53,12 @@ export function comparison(plan: Plan, operand: Operand, given: unknown, value: 
     throw column.invalid('expected one value, but got an array; to match any of several, use whereIn');
   const encoded = column.operand(value);
   checkComparable(column);
-  return unknownForZero(operand, compare(operand, operator as SqlComparison, encoded));
+  const compared = (column.kind === 'instant' ? compareInstant : compare)(
+    operand,
+    operator as SqlComparison,
+    encoded,
+  );
+  return unknownForZero(operand, compared);
 }
 
 /** A null in the list matches NULL, as it does in `where`; SQL's own NOT IN would then match nothing. */
@@ -63,7 +69,10 @@ export function among(plan: Plan, operand: Operand, values: unknown): Condition 
   const encoded = Array.from(values as unknown[]).flatMap((value) =>
     value === null ? [] : [column.operand(value)],
   );
-  const found = inList(plan.model, [operand], [encoded]);
+  const found =
+    column.kind === 'instant'
+      ? amongInstants(plan.model, operand, encoded)
+      : inList(plan.model, [operand], [encoded]);
   const listed = encoded.length > 0 ? unknownForZero(operand, found) : found;
   return encoded.length < values.length ? or([listed, isNull(operand)]) : listed;
 }
@@ -100,8 +109,8 @@ export function like(
   parts: readonly PatternPart[],
   caseInsensitive: boolean,
 ): Condition {
-  const pattern = plan.model.connection.dialect.expressions.pattern(parts, caseInsensitive);
-  return test(caseInsensitive ? 'ilike' : 'like', [operand], [pattern]);
+  const patterns = plan.model.connection.dialect.expressions.patterns(parts, caseInsensitive);
+  return test(caseInsensitive ? 'ilike' : 'like', [operand], patterns);
 }
 
 /** `%` and `_` are wildcards, and a backslash makes the next character literal. */

@@ -1,4 +1,4 @@
-import type { KeyLists, Sql } from '../../adapter/dialects/dialect';
+import type { KeyLists, Sql, SqlComparison } from '../../adapter/dialects/dialect';
 import type { Scalar } from '../../fields/codec';
 import type { Model } from '../../model/model';
 import { alternativesOf, appended } from '../plan/condition-list';
@@ -11,13 +11,15 @@ export interface Param {
   seenAt: number;
 }
 
-export type SqlComparison = '=' | '<>' | '<' | '<=' | '>' | '>=';
+export type { SqlComparison };
 
 type Test =
   | 'compare'
+  | 'one of'
   | 'columns'
   | 'null'
   | 'list'
+  | 'list to the millisecond'
   | 'like'
   | 'ilike'
   | 'json string'
@@ -62,6 +64,11 @@ export function test(
 }
 
 export function compare(operand: Operand, operator: SqlComparison, value: Scalar): Condition {
+  const spellings = operand.source === 'aggregate' ? undefined : operand.column.spellings?.(value);
+  if (spellings && spellings.length > 1 && (operator === '=' || operator === '<>')) {
+    const spelt = test('one of', [operand], spellings);
+    return operator === '=' ? spelt : not(spelt);
+  }
   return { kind: 'test', test: 'compare', operator, operands: [operand], params: [{ value, seenAt: 0 }] };
 }
 
@@ -92,9 +99,20 @@ export function inList(model: Model, operands: readonly Operand[], lists: KeyLis
     'list',
     operands,
     model.connection.dialect.lists.bind(
-      lists,
+      operands.reduce(withSpellings, lists),
       operands.map(({ column }) => column),
     ),
+  );
+}
+
+/** Each key once for every spelling of its part at `place`. */
+function withSpellings(lists: KeyLists, { column }: Operand, place: number): KeyLists {
+  // A boolean column is brought to one spelling instead, as a list holds values of one type.
+  const spellings = column.kind === 'boolean' ? undefined : column.spellings;
+  if (!spellings) return lists;
+  const spelt = lists[place].map(spellings);
+  return lists.map((list, index) =>
+    index === place ? spelt.flat() : list.flatMap((part, at) => spelt[at].map(() => part)),
   );
 }
 

@@ -27,6 +27,7 @@ const ERROR_NUMBERS: Readonly<Partial<Record<Failure['kind'], readonly number[]>
 };
 
 const OUT_OF_RANGE = 1690;
+export const OUT_OF_SORT_MEMORY = 1038;
 /** Some option of the server forbids the statement, and only the message says which. */
 const OPTION_FORBIDS = 1290;
 /** How the guard of an upsert shows in the error that it raises. */
@@ -37,6 +38,10 @@ export function classifyMysqlError(error: unknown): Failure {
   const text = messageOf(error);
   if (errno === OUT_OF_RANGE && text.includes(UPSERT_GUARD)) return { kind: 'upsertRefused', message: '' };
   if (errno === OPTION_FORBIDS && /read.only/i.test(text)) return { kind: 'readOnly', message: text };
+  if (errno === OUT_OF_SORT_MEMORY) {
+    const fix = 'Add an index that gives this order, `select` fewer fields, or raise sort_buffer_size';
+    return { kind: 'other', message: `Out of sort memory. ${fix}` };
+  }
   const known = Object.entries(ERROR_NUMBERS).find(([, numbers]) => numbers.includes(errno))?.[0];
   const kind = (known as Failure['kind'] | undefined) ?? (fatal ? 'connection' : 'other');
   const message = text

@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import type { ExpressionSyntax, JsonPathSql, JsonScalarType, Sql, SqlColumn } from '../dialect';
+import type { ExpressionSyntax, JsonPathSql, JsonScalarType, PatternPart, Sql, SqlColumn } from '../dialect';
 import { allOf, direction, likePattern } from '../sql-fragments';
 
 const JSON_TYPES: Readonly<Record<JsonScalarType, string>> = {
@@ -7,6 +7,11 @@ const JSON_TYPES: Readonly<Record<JsonScalarType, string>> = {
   number: "'INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL'",
   boolean: "'BOOLEAN'",
 };
+
+/** A FLOAT that loads as 0.1 does not equal the double 0.1. */
+export function isSinglePrecision({ kind, field }: SqlColumn): boolean {
+  return kind === 'double' && /^float(?!\s*\()/i.test(field.columnType ?? '');
+}
 
 /** A decimal travels as text, which MySQL would compare and add as a float. */
 function operand(parameter: Sql, { kind, field }: SqlColumn): Sql {
@@ -26,18 +31,41 @@ function jsonAt(reference: Sql, [path, ...indexed]: JsonPathSql): Sql {
 const unicode = (text: Sql): Sql => sql`convert(${text} using utf8mb4)`;
 const bytes = (text: Sql): Sql => sql`cast(${unicode(text)} as binary)`;
 
+/** Up to the last plain character, which sorts well inside every collation. */
+const SAFE_START = /^[^\u{10000}-\u{10ffff}]*(?=(?![\u{10000}-\u{10ffff}])[!-~\p{Lu}\p{Ll}\p{Lo}\p{Nd}])/u;
+
+/**
+ * A pattern in the column's own collation, for its index. It leaves out the last character of the prefix, as the
+ * range that the server makes of `ab%` misses an `ab` that an emoji or a tab follows.
+ */
+function roughPatterns(parts: readonly PatternPart[]): string[] {
+  let prefix = '';
+  for (const part of parts) {
+    if (typeof part === 'string') break;
+    prefix += part.text;
+  }
+  const text = SAFE_START.exec(prefix)?.[0];
+  return text ? [likePattern([{ text }, '%'])] : [];
+}
+
 export function mysqlExpressions(mariadb: boolean): ExpressionSyntax {
   return {
     comparable: (reference) => reference,
-    operand,
-    // A native ENUM sorts by position but compares as text, and a cursor needs the two to agree.
-    order: (expression, descending, { kind }) =>
-      sql`${kind === 'enum' ? sql`concat(${expression})` : expression} ${direction(descending)}`,
-    pattern: likePattern,
-    like: (reference, pattern, caseInsensitive) =>
-      caseInsensitive
-        ? sql`lower(${unicode(reference)}) like lower(${unicode(pattern)}) collate utf8mb4_bin escape '!'`
-        : sql`${unicode(reference)} like ${unicode(pattern)} collate utf8mb4_bin escape '!'`,
+    operand: (parameter, column) =>
+      isSinglePrecision(column) ? sql`cast(${parameter} as float)` : operand(parameter, column),
+    toMillisecond: (instant) => sql`(${instant} - interval microsecond(${instant}) % 1000 microsecond)`,
+    order: (expression, descending) => sql`${expression} ${direction(descending)}`,
+    enumText: (reference) => sql`concat(${reference})`,
+    patterns: (parts, caseInsensitive) => [
+      likePattern(parts),
+      ...(caseInsensitive ? [] : roughPatterns(parts)),
+    ],
+    like(reference, [pattern, rough], caseInsensitive) {
+      if (caseInsensitive)
+        return sql`lower(${unicode(reference)}) like lower(${unicode(pattern)}) collate utf8mb4_bin escape '!'`;
+      const exact = sql`${unicode(reference)} like ${unicode(pattern)} collate utf8mb4_bin escape '!'`;
+      return rough ? sql`(${reference} like ${rough} escape '!' and ${exact})` : exact;
+    },
     // Unlike a cast, this yields to the collation of the column that it is compared with.
     asText: (reference) => sql`concat(${reference})`,
     jsonValue(reference, path, type) {

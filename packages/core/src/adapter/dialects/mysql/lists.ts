@@ -1,6 +1,7 @@
 import { sql } from 'kysely';
 import type { KeyLists, ListSyntax, Sql, SqlColumn } from '../dialect';
 import { allOf, rowOf, tableSql, transpose } from '../sql-fragments';
+import { isSinglePrecision } from './expressions';
 
 // mysql2 writes an array parameter as a list, and an array of arrays as a list of rows.
 
@@ -24,7 +25,9 @@ function exact(lists: KeyLists, columns: readonly SqlColumn[]): (readonly unknow
             ? { toSqlString: () => value, toJSON: () => value }
             : value,
         )
-      : list,
+      : isSinglePrecision(columns[index])
+        ? list.map((value) => Math.fround(Number(value)))
+        : list,
   );
 }
 

@@ -11,6 +11,7 @@ import {
   type StatementResult,
 } from '../../session';
 import type { MysqlError } from './errors';
+import { runFitted, type SentResult } from './fitted-run';
 import { checkPacketSize } from './packet-size';
 import { ALLOW_ZERO_DATES, SET_UP } from './set-up';
 
@@ -121,6 +122,11 @@ export class MysqlSession implements Session {
   }
 
   run(statement: Statement, values: readonly unknown[]): Promise<StatementResult> {
+    return statement.details ? runFitted(this, statement, values) : this.send(statement, values);
+  }
+
+  /** Runs the statement just as it is. */
+  send(statement: Statement, values: readonly unknown[]): Promise<SentResult> {
     checkPacketSize(statement.sql, values, this.#maxPacketBytes, this.#connection);
     return new Promise((resolve, reject) => {
       const options = { sql: statement.sql, values, rowsAsArray: statement.returns === 'arrays' };
@@ -129,7 +135,7 @@ export class MysqlSession implements Session {
         if (fields && (Array.isArray(fields[0]) || fields[0] === undefined))
           return resolve(this.#lastOf(result as (Row[] | OkPacket)[]));
         if (Array.isArray(result))
-          return resolve({ rows: result, affected: statement.writes ? result.length : 0 });
+          return resolve({ rows: result, affected: statement.writes ? result.length : 0, fields });
         this.#noteStatus(result);
         resolve({
           rows: [],

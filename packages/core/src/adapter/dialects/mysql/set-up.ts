@@ -32,6 +32,7 @@ const SETTINGS = {
   sql_select_limit: '18446744073709551615',
   sql_auto_is_null: '0',
   sql_safe_updates: '0',
+  max_sort_length: 'cast(greatest(@@max_sort_length, 1024) as unsigned)',
   sql_quote_show_create: '1',
   // A many-to-many lists the owners of each target, and MySQL's default has room for only 1,024 characters.
   group_concat_max_len: 'cast(greatest(@@group_concat_max_len, 16777216) as unsigned)',

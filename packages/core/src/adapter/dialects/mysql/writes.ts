@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import type { BulkUpdate, ConflictUpdate, Sql, WriteSyntax } from '../dialect';
+import type { BulkUpdate, ConflictUpdate, PickedChange, Sql, WriteSyntax } from '../dialect';
 import { allOf, assignmentList, tableSql } from '../sql-fragments';
 import { UPSERT_GUARD } from './errors';
 import { keyProof } from './key-proof';
@@ -55,6 +55,17 @@ function bulkUpdate(mariadb: boolean): BulkUpdate {
   };
 }
 
+/** With `in (select …)`, the statement would scan the table and wait for rows that the select skipped. */
+function changePicked({ table, key, picked, assignments, conditions }: PickedChange): Sql {
+  const names = key.map((_, index) => `holloway_k${index}`);
+  const named = sql.join(names.map((name, index) => sql`${sql.id(`c${index}`)} as ${sql.id(name)}`));
+  const on = key.map((column, index) => sql`${sql.id(table.name, column)} = ${sql.id(ROWS, names[index])}`);
+  const joined = sql`(select ${named} from (${picked}) as holloway_picked) as ${sql.id(ROWS)} straight_join ${tableSql(table)} on ${allOf([...on, ...conditions])}`;
+  return assignments.length > 0
+    ? sql`update ${joined} set ${assignmentList(assignments)}`
+    : sql`delete ${tableSql(table)} from ${joined}`;
+}
+
 export function mysqlWrites(mariadb: boolean, returning: boolean, server: MysqlServer): WriteSyntax {
   const proof = server.autoIncrementLockMode === INTERLEAVED_KEYS ? keyProof : undefined;
   return {
@@ -66,7 +77,9 @@ export function mysqlWrites(mariadb: boolean, returning: boolean, server: MysqlS
     bulkUpdate: bulkUpdate(mariadb),
     valuesPerInsert: 60_000,
     defaultKeyword: true,
-    readsOwnTable: mariadb,
+    takesSubqueries: false,
+    locksWhatItReads: true,
+    changePicked,
     slowKeyLists: true,
     conflictsOnAnyKey: true,
     generatedKeys: returning ? undefined : { stepQuery: 'select @@auto_increment_increment', proof },

@@ -3,6 +3,7 @@ import { isPlainObject } from '../../../support/objects';
 import type { Dialect } from '../dialect';
 import { plainParameter } from '../../kysely/raw-parameters';
 import { postgresExpressions } from './expressions';
+import { postgresPlanner } from './planner';
 import { postgresGathering } from './gathering';
 import { postgresLists } from './lists';
 import { postgresWrites } from './writes';
@@ -18,6 +19,7 @@ export const postgresDialect: Dialect = {
   name: 'postgres',
   values: { zonedTimestamps: true, nativeArrays: true },
   expressions: postgresExpressions,
+  planner: postgresPlanner,
   lists: postgresLists,
   gathering: postgresGathering,
   writes: postgresWrites,

@@ -1,11 +1,19 @@
 import { sql } from 'kysely';
 import type { SqlColumn, TableName, WriteSyntax } from '../dialect';
-import { allOf, assignmentList, excluded, onConflictDoUpdate, tableSql, transpose } from '../sql-fragments';
+import {
+  allOf,
+  assignmentList,
+  changeMaterialized,
+  excluded,
+  onConflictDoUpdate,
+  tableSql,
+  transpose,
+} from '../sql-fragments';
 import { numberedNames, selectUnnested } from './lists';
 
 const ROWS = 'holloway_rows';
 
-function qualifiedName({ schema, name }: TableName): string {
+export function qualifiedName({ schema, name }: TableName): string {
   const parts = schema === undefined ? [name] : [schema, name];
   return parts.map((part) => `"${part.replaceAll('"', '""')}"`).join('.');
 }
@@ -39,7 +47,8 @@ export const postgresWrites: WriteSyntax = {
   },
   valuesPerInsert: 60_000,
   defaultKeyword: true,
-  readsOwnTable: true,
+  takesSubqueries: true,
+  changePicked: changeMaterialized,
   overridesCounter: sql` overriding system value`,
   advanceGenerator(table, column) {
     const sequence = sql`(select cast(pg_get_serial_sequence(${qualifiedName(table)}, ${column}) as regclass))`;

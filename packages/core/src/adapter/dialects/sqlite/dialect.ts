@@ -4,12 +4,14 @@ import { plainParameter } from '../../kysely/raw-parameters';
 import { sqliteExpressions } from './expressions';
 import { sqliteGathering } from './gathering';
 import { sqliteLists } from './lists';
+import { sqlitePlanner } from './planner';
 import { sqliteWrites } from './writes';
 
 export const sqliteDialect: Dialect = {
   name: 'sqlite',
-  values: { zonedTimestamps: false, nativeArrays: false },
+  values: { zonedTimestamps: false, nativeArrays: false, looseTypes: true },
   expressions: sqliteExpressions,
+  planner: sqlitePlanner,
   lists: sqliteLists,
   gathering: sqliteGathering,
   writes: sqliteWrites,

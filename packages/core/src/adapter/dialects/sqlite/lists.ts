@@ -2,7 +2,7 @@ import { sql } from 'kysely';
 import type { Scalar } from '../../../fields/codec';
 import type { KeyColumns, KeyLists, ListSyntax, Sql } from '../dialect';
 import { allOf, rowOf, transpose } from '../sql-fragments';
-import { comparable } from './expressions';
+import { operand } from './expressions';
 
 function toJson(value: Scalar): string {
   if (typeof value === 'object') return `"${value.toString('hex')}"`;
@@ -17,9 +17,9 @@ function bind(lists: KeyLists): unknown[] {
 
 function keyParts({ columns }: KeyColumns): Sql[] {
   return columns.map((column, index) => {
-    const part = columns.length === 1 ? sql`value` : sql`(value ->> ${sql.lit(index)})`;
-    if (column.kind === 'binary') return sql`unhex(${part})`;
-    return column.kind === 'text' ? sql`cast(${part} as text)` : comparable(part, column);
+    // The plus drops the affinity of `value`, so that each item takes the column's.
+    const part = columns.length === 1 ? sql`+value` : sql`(value ->> ${sql.lit(index)})`;
+    return column.kind === 'binary' ? sql`unhex(${part})` : operand(part, column);
   });
 }
 
@@ -33,7 +33,10 @@ export const sqliteLists: ListSyntax = {
   bindNumbered: bind,
   numbered(keys, parameters, alias) {
     const named = sql.join(
-      keyParts(keys).map((part, index) => sql`${part} as ${sql.id(`holloway_k${index}`)}`),
+      keyParts(keys).map((part, index) => {
+        const typed = keys.columns[index].kind === 'text' ? sql`cast(${part} as text)` : part;
+        return sql`${typed} as ${sql.id(`holloway_k${index}`)}`;
+      }),
     );
     const pairs = keys.references.map(
       (reference, index) => sql`${reference} = ${sql.id(alias, `holloway_k${index}`)}`,

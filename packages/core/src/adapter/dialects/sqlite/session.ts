@@ -61,6 +61,11 @@ function narrowed(value: unknown): unknown {
   return typeof value === 'bigint' && Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
+/** The driver binds every number as a float, which a text column would compare as '1.0'. */
+function asInteger(value: unknown): unknown {
+  return Number.isSafeInteger(value) ? BigInt(value as number) : value;
+}
+
 /** The driver's own objects are made by generated code, which some runtimes forbid. */
 function toObjects(prepared: Prepared, rows: readonly Row[]): Properties[] {
   const names = prepared.columns().map(({ name }) => name);
@@ -165,7 +170,8 @@ export class SqliteSession implements Session {
     }
   }
 
-  #attempt(statement: Statement, parameters: readonly unknown[]): StatementResult {
+  #attempt(statement: Statement, given: readonly unknown[]): StatementResult {
+    const parameters = statement.details ? given.map(asInteger) : given;
     try {
       const prepared = this.#prepared.get(statement) ?? this.#prepare(statement);
       return statement.mustNotWrite && !prepared.readonly

@@ -1,6 +1,14 @@
 import { sql } from 'kysely';
 import type { BulkUpdate, Sql, SqlColumn, WriteSyntax } from '../dialect';
-import { allOf, assignmentList, excluded, flatten, onConflictDoUpdate, tableSql } from '../sql-fragments';
+import {
+  allOf,
+  assignmentList,
+  changeMaterialized,
+  excluded,
+  flatten,
+  onConflictDoUpdate,
+  tableSql,
+} from '../sql-fragments';
 import { keysInRun } from './keys-in-run';
 
 const ROWS = 'holloway_rows';
@@ -35,7 +43,8 @@ export const sqliteWrites: WriteSyntax = {
   bulkUpdate,
   valuesPerInsert: VALUES_PER_STATEMENT,
   defaultKeyword: false,
-  readsOwnTable: true,
+  takesSubqueries: true,
+  changePicked: changeMaterialized,
   keysInRun,
   insertsAsGiven: true,
   countsOnlyKeys: true,
