@@ -42,10 +42,19 @@ export function relationState(model: Model, entity: object, relation: Relation):
   return { current, original, added, removed, changed: cleared || added.length + removed.length > 0 };
 }
 
-/** A constructor's null must not pass for an edit later, so it is recorded when the entity is first tracked. */
-export function withInitialNulls(model: Model, entity: object, snapshot: Snapshot): Snapshot {
+/**
+ * A constructor's null must not pass for an edit later, so it is recorded when the entity is first tracked.
+ * A null that a copy has from its `predecessor` is not the constructor's, and may be a pending edit.
+ */
+export function withInitialNulls(
+  model: Model,
+  entity: object,
+  snapshot: Snapshot,
+  predecessor?: object,
+): Snapshot {
   let result = snapshot;
   for (const relation of toOneRelations(model)) {
+    if (predecessor && readField(model, predecessor, relation.name) === null) continue;
     if (ownValue(model, entity, relation) === null && originalOf(result, relation) === undefined)
       result = withOriginal(result, relation, null);
   }

@@ -34,7 +34,8 @@ export function successorOf(journal: Journal, model: Model, entity: object): obj
   const copy = complete ? offered : buildEntity(model, record, relations);
   if (copy === entity) return entity;
   setMissingExtras(model, copy, extras);
-  const known = snapshot && withInitialNulls(model, copy, afterHydrating(model, copy, snapshot, relations));
+  const known =
+    snapshot && withInitialNulls(model, copy, afterHydrating(model, copy, snapshot, relations), entity);
   const showsMore = (name: string): boolean =>
     !alike(model, name, readOwn(model, copy, name), readOwn(model, entity, name));
   if (!overlaidNames(entity).some(showsMore)) return entity;
@@ -57,5 +58,5 @@ export function followPredecessor(model: Model, entity: object, copy: object): v
       writeField(model, copy, name, value);
   }
   const previous = tracker.get(entity);
-  tracker.set(copy, previous && withInitialNulls(model, copy, previous));
+  tracker.set(copy, previous && withInitialNulls(model, copy, previous, entity));
 }

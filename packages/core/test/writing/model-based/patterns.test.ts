@@ -238,6 +238,13 @@ describeEachDatabase('entities of each pattern', (database) => {
         expect(await row('doc', 1)).toMatchObject({ points: 9 });
       });
 
+      itIfMutable('leaves a cleared belongs-to pending on what `save` returned', async () => {
+        let doc = edit(await docs.findOrFail(1), { folder: null });
+        await rolledBack(orm, async () => (doc = await docs.save(doc)));
+        await docs.store(doc);
+        expect(await row('doc', 1)).toMatchObject({ folderId: null });
+      });
+
       itIfMutable('leaves a removal from a list pending', async () => {
         const folder = edit(await folders.with('docs').findOrFail(1), { docs: [] });
         await rolledBack(orm, () => folders.store(folder, { with: 'docs' }));
