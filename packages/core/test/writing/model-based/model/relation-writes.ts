@@ -39,6 +39,10 @@ export function addChild(world: World, owner: Twin, relation: KeyedRelation, chi
   checkReach(world, owner.kind, owner);
   const inverse = PARENTS_OF[child.kind].find(({ key }) => key === relation.key)!;
   unspecifiedIf(child.hasEdited(inverse), 'adding a child whose belongs-to was assigned');
+  unspecifiedIf(
+    owner.held(relation).some((other) => other !== child && other.id === undefined && other.isSameRow(child)),
+    'an untracked entity beside a copy of it',
+  );
   if (!relation.many && world.replaces(relation)) replaceOnlyChild(world, owner, relation, child);
   world.setAll(child, pointerTo(relation.key, owner));
   new Store(world, [child]).run([]);
@@ -50,19 +54,18 @@ export function addChild(world: World, owner: Twin, relation: KeyedRelation, chi
 
 /** After `add` on a has-one that replaces, a reload gives the new child. */
 function replaceOnlyChild(world: World, owner: Twin, relation: KeyedRelation, child: Twin): void {
-  const others = relatedRows(world, { ...relation, many: true }, owner.values).filter(
-    ([, row]) => row.id !== child.id,
-  );
+  const [kind] = relation.targets;
+  const rows = relatedRows(world, { ...relation, many: true }, owner.values).map(([, row]) => row);
+  const others = new Read(world).entities(kind, rows, []).filter(({ id }) => id !== child.id);
   const [loaded] = owner.heldBefore(relation).filter((other) => !other.isSameRow(child));
   unspecifiedIf(
     others.length > 1 ||
       owner.hasEdited(relation) ||
-      (loaded && (!loaded.stored || loaded.id !== others[0]?.[1].id)),
+      (loaded && (!loaded.stored || loaded.id !== others[0]?.id)),
     'which row a has-one replaces when it does not hold the only one',
   );
   if (others.length === 0) return;
-  const [[kind, row]] = others;
-  const old = loaded ?? new Read(world).entities(kind, [row], [])[0];
+  const old = loaded ?? others[0];
   unspecifiedIf(
     old.editedFields().length > 0 || PARENTS_OF[kind].some((other) => old.hasEdited(other)),
     'replacing an edited child',

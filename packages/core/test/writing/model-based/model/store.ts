@@ -41,6 +41,7 @@ export class Store {
     for (const root of this.roots) this.#collect(root, paths);
     this.#checkCopies();
     this.#checkCycles();
+    this.#checkReusedKeys();
     const orphans = this.#orphans();
     for (const [child, key] of this.#released) world.setAll(child, pointerTo(key, null));
     for (const twin of this.#reached) this.#write(twin);
@@ -81,6 +82,22 @@ export class Store {
         !twin.stored && this.#copiesOf(twin).length > 0,
         'an untracked entity beside a copy of it',
       );
+  }
+
+  /** After a rollback, SQLite hands out the same keys again. */
+  #checkReusedKeys(): void {
+    const reached = [...this.#reached];
+    const parents = reached.flatMap((twin) =>
+      PARENTS_OF[twin.kind].flatMap((relation) => twin.held(relation)),
+    );
+    const takenOut = this.#holdings.flatMap((holding) => holding.takenOut);
+    const vanished = [...reached, ...parents, ...takenOut].filter(
+      (twin) => twin.stored && !this.world.rowOf(twin),
+    );
+    unspecifiedIf(
+      vanished.some(({ kind }) => reached.some((twin) => twin.kind === kind && twin.id === undefined)),
+      'a key that may happen to be the one generated',
+    );
   }
 
   #checkCycles(): void {
