@@ -34,7 +34,7 @@ function mappersOf(count) {
   return mappers;
 }
 
-/** One transaction for all the tables would need more locks than PostgreSQL has by default. */
+/** One transaction for all the tables can need more locks than PostgreSQL has by default. */
 async function createTables(url, mappers) {
   for (let start = 0; start < mappers.length; start += 250) {
     const orm = await Holloway.connect({ url, mappers: mappers.slice(0, start + 250) });
