@@ -6,6 +6,21 @@ const NUMBER_TEXT = /^-?\d{1,400}(?:\.\d{1,400})?(?:e[+-]?\d{1,3})?$/i;
 const BITS: Readonly<Record<string, number>> = { tinyint: 8, smallint: 16, integer: 32 };
 const INT64_MAX = 2n ** 63n - 1n;
 
+const ZERO = 48;
+
+/** Servers send every count and bigint as text, and most are a few digits. -1 for any other text. */
+function shortNatural(text: string): number {
+  const { length } = text;
+  if (length === 0 || length > 15 || (length > 1 && text.charCodeAt(0) === ZERO)) return -1;
+  let value = 0;
+  for (let at = 0; at < length; at++) {
+    const digit = text.charCodeAt(at) - ZERO;
+    if (digit < 0 || digit > 9) return -1;
+    value = value * 10 + digit;
+  }
+  return value;
+}
+
 /** A number where that is exact, else a bigint. */
 function toInteger(value: unknown): number | bigint {
   if (typeof value === 'number') {
@@ -15,8 +30,10 @@ function toInteger(value: unknown): number | bigint {
       throw new ValueProblem("a number past 2^53 is not exact; use a bigint and a 'bigint' field");
     throw new ValueProblem("expected a whole number; a fraction needs a 'double' or 'decimal' field");
   }
-  if (typeof value === 'string' && !INTEGER_TEXT.test(value)) {
-    throw new ValueProblem('expected a whole number, but got other text');
+  if (typeof value === 'string') {
+    const short = shortNatural(value);
+    if (short >= 0) return short;
+    if (!INTEGER_TEXT.test(value)) throw new ValueProblem('expected a whole number, but got other text');
   }
   if (typeof value !== 'string' && typeof value !== 'bigint') throw expected('a whole number', value);
   const narrowed = Number(value);

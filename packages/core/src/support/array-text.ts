@@ -1,8 +1,12 @@
 const NEEDS_ESCAPE = /["\\]/;
 
+export function needsEscape(text: string): boolean {
+  return NEEDS_ESCAPE.test(text);
+}
+
 /** An item as the text of a PostgreSQL array holds it. */
 export function quoteArrayItem(item: string): string {
-  return `"${NEEDS_ESCAPE.test(item) ? item.replace(/["\\]/g, '\\$&') : item}"`;
+  return `"${needsEscape(item) ? item.replace(/["\\]/g, '\\$&') : item}"`;
 }
 
 const OTHER_DELIMITERS = new Map([

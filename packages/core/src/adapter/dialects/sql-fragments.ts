@@ -81,7 +81,11 @@ export function flatten(rows: Rows): unknown[] {
 
 /** Rows from columns, or columns from rows. */
 export function transpose<Value>(lists: readonly (readonly Value[])[]): Value[][] {
-  return lists[0].map((_, index) => lists.map((list) => list[index]));
+  return lists[0].map((_, index) => {
+    const turned = new Array<Value>(lists.length);
+    for (let at = 0; at < lists.length; at++) turned[at] = lists[at][index];
+    return turned;
+  });
 }
 
 /** mysql2 drops the connection over a result column with a name like `__proto__`. Rows are read by position, so any other will do. */

@@ -8,14 +8,17 @@ import { rawOf, type Snapshot } from './snapshot';
 
 /** The columns that a store would write. The version is the lock's business, and a generated column the database's. */
 export function changedColumns(model: Model, values: Values, snapshot: Snapshot | undefined): Column[] {
-  const changed: Column[] = [];
+  let changed: Column[] | undefined;
   for (const column of model.columns) {
     const value = values[column.index];
     if (value === undefined || column.field.generatedAs !== undefined) continue;
-    if (!snapshot || (column !== model.version && !column.holds(rawOf(snapshot, column), present(value))))
-      changed.push(column);
+    if (snapshot && (column === model.version || column.holds(rawOf(snapshot, column), present(value))))
+      continue;
+    // An empty array makes room for 17 at its first push, and most updates change one column.
+    if (changed) changed.push(column);
+    else changed = [column];
   }
-  return changed;
+  return changed ?? [];
 }
 
 /** Whether the entity holds another version than it was loaded with, such as one that came back from a form. */

@@ -75,5 +75,7 @@ export function matchKey(
 }
 
 export function identityOf(model: Model, snapshot: Pick<Snapshot, 'row' | 'shape'>): MatchKey {
-  return matchKey(model.primaryKey, (column) => rawOf(snapshot, column));
+  const { primaryKey } = model;
+  if (primaryKey.length === 1) return primaryKey[0].key(rawOf(snapshot, primaryKey[0]));
+  return matchKey(primaryKey, (column) => rawOf(snapshot, column));
 }

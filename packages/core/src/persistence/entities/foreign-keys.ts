@@ -212,6 +212,8 @@ export function pendingPointers(model: Model, entity: object): FixedValue[] {
   });
 }
 
+const keyColumnsOf = memoize(({ branches }: Relation) => ownerColumnsOf(branches[0]));
+
 /** After a store, records each relation that its key now follows, and unloads one that the key has left behind. */
 export function settleForeignKeys(
   operation: WriteOperation,
@@ -223,7 +225,7 @@ export function settleForeignKeys(
       markStored(operation, model, entity, relation, assigned[1] ? [assigned[1]] : []);
       continue;
     }
-    const key = ownerColumnsOf(relation.branches[0]);
+    const key = keyColumnsOf(relation);
     const state = key.some((column) => columns.includes(column))
       ? relationState(model, entity, relation)
       : undefined;

@@ -16,8 +16,9 @@ export function stampsOf(model: Model, when: 'onInsert' | 'onUpdate'): Stamped {
 export function lazyStamps(when: 'onInsert' | 'onUpdate'): (model: Model) => Stamped {
   const known = new Map<Model, Stamped>();
   return (model) => {
-    if (!known.has(model)) known.set(model, stampsOf(model, when));
-    return known.get(model) as Stamped;
+    let stamps = known.get(model);
+    if (!stamps) known.set(model, (stamps = stampsOf(model, when)));
+    return stamps;
   };
 }
 

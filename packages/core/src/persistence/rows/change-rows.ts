@@ -28,8 +28,10 @@ export interface Change {
 export function changeOf(item: PendingRow): Change {
   const { model, entity } = item;
   const snapshot = item.snapshot as Snapshot;
-  const match: Row = model.primaryKey.map((column) => column.rebind(rawOf(snapshot, column)));
-  const { version } = model;
+  const { primaryKey, version } = model;
+  const match: Row = new Array<unknown>(primaryKey.length);
+  for (let at = 0; at < primaryKey.length; at++)
+    match[at] = primaryKey[at].rebind(rawOf(snapshot, primaryKey[at]));
   if (version) {
     const own = readField(model, entity, version.name);
     match.push(own === undefined ? version.rebind(rawOf(snapshot, version)) : version.encode(own));
@@ -151,14 +153,21 @@ export async function writeRows(
 /** One statement takes its rows in any order, so it cannot move keys, change one row twice, or hand a unique value on. */
 function areIndependent(root: Model, assigned: readonly Column[], changes: readonly Change[]): boolean {
   if (assigned.some(({ field }) => field.primary)) return false;
-  const rows = new Set<unknown>();
-  for (const { item } of changes) rows.add(identityOf(root, item.snapshot as Snapshot));
-  if (rows.size < changes.length) return false;
+  if (!areDistinctRows(root, changes)) return false;
   return !uniqueKeysOf(root).some(
     ({ columns }) =>
       columns.some(({ index }) => assigned.some((column) => column.index === index)) &&
       handsOn(columns, changes),
   );
+}
+
+function areDistinctRows(root: Model, changes: readonly Change[]): boolean {
+  const keys = changes.map(({ item }) => identityOf(root, item.snapshot as Snapshot));
+  // Rows tend to come in the order of their keys, which shows the same without a set.
+  const rises = keys.every(
+    (key, at) => typeof key === 'number' && (at === 0 || key > (keys[at - 1] as number)),
+  );
+  return rises || new Set(keys).size === keys.length;
 }
 
 /** Whether a row takes a value of the key that another of the rows gives up. */

@@ -77,7 +77,11 @@ async function insertGroup(
       proof !== undefined &&
       (rows.length < proof.fewestRows || !(await canProveKeys(operation, model, generated, proof))));
   const most = singly ? 1 : Math.max(1, Math.floor(writes.valuesPerInsert / columns.length));
-  const values = rows.map((row) => columns.map(({ index }) => row[index]));
+  const values = rows.map((row) => {
+    const picked: Row = new Array<unknown>(columns.length);
+    for (let at = 0; at < columns.length; at++) picked[at] = row[columns[at].index];
+    return picked;
+  });
 
   async function insert(start: number, end: number): Promise<void> {
     const batch = rows.slice(start, end);

@@ -37,6 +37,12 @@ export const reselectedColumnsOf = memoize((root: Model): Column[] => {
   return columns.some(({ field }) => field.readBack) ? columns : [];
 });
 
+/** The columns that a new row may hold otherwise than they were written. */
+const overruledColumnsOf = memoize((model: Model): Column[] => [
+  ...replaceableKeyOf(model.root),
+  ...volatileColumnsOf(model),
+]);
+
 function isVolatile({ field }: Column): boolean {
   return field.readBack === true || field.generatedAs !== undefined;
 }
@@ -54,7 +60,8 @@ export async function readBack(
   { key = root.primaryKey, mayBeGone = false }: Finding = {},
 ): Promise<void> {
   if (unread.length > 0) await selectUnread(operation, root, items, unread, { key, mayBeGone });
-  for (const item of items) SETTLE[written](operation, item, unread);
+  const settle = SETTLE[written];
+  for (const item of items) settle(operation, item, unread);
 }
 
 async function selectUnread(
@@ -89,18 +96,21 @@ const SETTLE: Record<
 > = {
   insert(operation, { model, entity, columns, raws }) {
     const snapshot = snapshotOf(model, raws);
-    const replaceable = replaceableKeyOf(model.root);
-    // A value that the caller set while the statement ran is an edit, and stays.
-    const keep: Keep = (column, value) =>
-      !replaceable.includes(column) &&
-      !isVolatile(column) &&
-      (columns.includes(column) || !isUnset(column, value));
-    if (model.embeds) refreshFields(operation, model, entity, snapshot, keep);
-    else if (columns.length < model.columns.length + replaceable.length + volatileColumnsOf(model).length) {
+    const overruled = overruledColumnsOf(model);
+    if (model.embeds) {
+      refreshFields(operation, model, entity, snapshot, (column, value) =>
+        staysAfterInsert(overruled, column, columns.includes(column), value),
+      );
+    } else if (columns.length < model.columns.length + overruled.length) {
       const values = readValues(model, entity);
+      // The written columns are mostly in the model's own order, which spares a search for each.
+      let next = 0;
       for (const column of model.columns) {
-        if (!keep(column, values[column.index]))
-          setFromRow(operation, model, entity, column, raws[column.index], values[column.index]);
+        const { index } = column;
+        const inOrder = columns[next] === column;
+        if (inOrder) next++;
+        if (!staysAfterInsert(overruled, column, inOrder || columns.includes(column), values[index]))
+          setFromRow(operation, model, entity, column, raws[index], values[index]);
       }
     }
     operation.retrack(model, entity, snapshot);
@@ -134,6 +144,17 @@ const SETTLE: Record<
     operation.retrack(model, entity, snapshot);
   },
 };
+
+/** A value that the caller set while the statement ran is an edit, and stays. */
+function staysAfterInsert(
+  overruled: readonly Column[],
+  column: Column,
+  written: boolean,
+  value: unknown,
+): boolean {
+  if (overruled.length > 0 && overruled.includes(column)) return false;
+  return written || !isUnset(column, value);
+}
 
 function snapshotOf({ root }: Model, row: Row): Snapshot {
   return { row, shape: indexedShape(root), related: undefined };

@@ -13,15 +13,19 @@ import { blankSubqueries, constrainEach, makesNoEntities } from './subqueries';
 export function namedConstraints(method: string, args: readonly unknown[]): [string, unknown][] {
   const [first, second] = args;
   if (typeof first === 'string' && args.length <= 2 && typeof second !== 'string') return [[first, second]];
-  return Array.from(args.length === 0 ? [undefined] : args.flatMap(toList)).flatMap(
-    (entry): [string, unknown][] => {
-      if (typeof entry === 'string') return [[entry, undefined]];
-      if (isPlainObject(entry)) return Object.entries(entry);
-      throw new InvalidQueryError(
-        `${method} takes relations' names, or an object of constraints by name, but got ${describe(entry)}.`,
-      );
-    },
-  );
+  const pairs: [string, unknown][] = [];
+  for (const argument of args.length === 0 ? [undefined] : args) {
+    for (const entry of toList(argument)) {
+      if (typeof entry === 'string') pairs.push([entry, undefined]);
+      else if (isPlainObject(entry)) for (const pair of Object.entries(entry)) pairs.push(pair);
+      else {
+        throw new InvalidQueryError(
+          `${method} takes relations' names, or an object of constraints by name, but got ${describe(entry)}.`,
+        );
+      }
+    }
+  }
+  return pairs;
 }
 
 /** Adds `a.b` or `a.b:field,field` to what is already loaded. */

@@ -21,6 +21,7 @@ const EXACT_VALUES = {
   typeCast: true,
   namedPlaceholders: false,
   nestTables: false,
+  rowsAsArray: true,
   queryFormat: undefined,
 };
 

@@ -29,7 +29,8 @@ interface Mysql2Connection {
   readonly config: { readonly host: string; readonly port: number; readonly socketPath?: string };
   format(sql: string, values: readonly unknown[]): string;
   query(
-    options: object,
+    sql: string | { sql: string; rowsAsArray: boolean },
+    values: readonly unknown[],
     done: (error: MysqlError | null, result: Row[] | OkPacket, fields?: readonly unknown[]) => void,
   ): void;
   on(event: 'error' | 'end', listener: () => void): void;
@@ -129,8 +130,9 @@ export class MysqlSession implements Session {
   send(statement: Statement, values: readonly unknown[]): Promise<SentResult> {
     checkPacketSize(statement.sql, values, this.#maxPacketBytes, this.#connection);
     return new Promise((resolve, reject) => {
-      const options = { sql: statement.sql, values, rowsAsArray: statement.returns === 'arrays' };
-      this.#connection.query(options, (error, result, fields) => {
+      // Arrays are the connection's default, as mysql2 is slow to merge options into a statement.
+      const query = statement.returns === 'arrays' ? statement.sql : { sql: statement.sql, rowsAsArray: false };
+      this.#connection.query(query, values, (error, result, fields) => {
         if (error) return this.#fail(error, statement, reject);
         if (fields && (Array.isArray(fields[0]) || fields[0] === undefined))
           return resolve(this.#lastOf(result as (Row[] | OkPacket)[]));
