@@ -1,5 +1,5 @@
-import { InvalidQueryError, InvalidValueError, sql } from '@holloway/core';
-import { Field, Mapper } from '@holloway/decorators';
+import { CheckViolationError, InvalidQueryError, InvalidValueError, sql } from '@holloway/core';
+import { BelongsToMany, Field, Mapper } from '@holloway/decorators';
 import { describeEachDatabase } from '@test/databases';
 import { type Blog, openBlog } from './blog';
 import { expectRefused, found, insert, range, sortedIds } from './helpers';
@@ -12,6 +12,18 @@ class Meter {
   @Field('bigint') wide!: bigint;
   @Field('decimal', { precision: 4, scale: 1 }) exact!: string;
   @Field('double') float!: number;
+}
+
+@Mapper()
+class Member {
+  @Field('integer', { primary: true }) id!: number;
+  @BelongsToMany(() => Club) clubs?: Club[];
+}
+
+@Mapper()
+class Club {
+  @Field('integer', { primary: true }) id!: number;
+  @BelongsToMany(() => Member) members?: Member[];
 }
 
 describeEachDatabase('large queries', (database) => {
@@ -61,6 +73,20 @@ describeEachDatabase('large queries', (database) => {
     else await expect(attempt).rejects.toThrow(InvalidQueryError);
   });
 
+  // Were each step run again for every row of the one before, 16 of them would never end.
+  it('filters through 16 many-to-many steps in which everything is linked', async () => {
+    const own = await database.connect({ mappers: [Member] });
+    for (const Entity of [Member, Club]) await insert(own, Entity, 'id', [...range(10).map((id) => [id])]);
+    const links = range(10).flatMap((club_id) => range(10).map((member_id) => ({ club_id, member_id })));
+    await own.db.insertInto('clubs_members').values(links).execute();
+    const members: any = own.getMapper(Member).timeout(8000);
+    const path = Array(8).fill('clubs.members').join('.');
+    expect(await members.where(`${path}.id`, '<', 0).count()).toBe(0);
+    expect(await members.whereDoesntHave(path, (q: any) => q.where('id', 11)).count()).toBe(10);
+    const counted = members.withCount('clubs', (q: any) => q.where(`${path.slice(6)}.id`, '<', 0));
+    expect(await counted.pluck('clubs_count')).toEqual(range(10).map(() => 0));
+  });
+
   describe('at the ends of a column', () => {
     let meters: any, own: Blog['orm'];
     beforeAll(async () => {
@@ -77,7 +103,7 @@ describeEachDatabase('large queries', (database) => {
       await expectRefused(own, () => meters.where('note', 'like', '%a'.repeat(1001)), InvalidQueryError);
     });
 
-    (database.name === 'sqlite' ? it.skip : it).each([
+    it.each([
       ['whole', 1],
       ['wide', 1n],
       ['exact', '0.1'],
@@ -85,8 +111,10 @@ describeEachDatabase('large queries', (database) => {
     ])('refuses an increment that %s cannot hold, and keeps the value', async (field, amount) => {
       const before = await meters.find(1);
       const attempt = meters.whereKey(1).increment(field, amount);
-      await expect(attempt).rejects.toThrow(InvalidValueError);
-      await expect(attempt).rejects.toThrow(`Meter.${field}`);
+      // SQLite has one type of integer, so a table there keeps a narrower range by a check.
+      const checked = database.name === 'sqlite' && field === 'whole';
+      await expect(attempt).rejects.toThrow(checked ? CheckViolationError : InvalidValueError);
+      await expect(attempt).rejects.toThrow(field);
       expect(await meters.find(1)).toEqual(before);
     });
   });

@@ -42,6 +42,7 @@ class Mix {
   @BelongsToMany(() => Song, { table: 'text_links' }) linkedByText?: Song[];
   @BelongsToMany(() => Mood, { table: 'loose_moods' }) looseMoods?: Mood[];
   @BelongsToMany(() => Device, { table: 'loose_devices' }) looseDevices?: Device[];
+  @BelongsToMany(() => Device, { table: 'loud_devices' }) loudDevices?: Device[];
 }
 
 const HUGE = 2n ** 62n + 1n;
@@ -127,7 +128,8 @@ describeEachDatabase('loading a many-to-many', (database) => {
     const targets: any = orm.getMapper(Target as any);
     const back = await withQueries<any[]>(orm, () => targets.with('mixes').get());
     expect(back.result.map((target) => ids(target.mixes))).toEqual(range(count).map(() => [0n, HUGE]));
-    expect([queries.length, back.queries.length]).toEqual([2, 2]);
+    const linksApart = database.name === 'sqlite' && name === 'devices';
+    expect([queries.length, back.queries.length]).toEqual([linksApart ? 3 : 2, 2]);
   });
 
   it('gives a target all of its thousands of owners', async () => {
@@ -161,6 +163,16 @@ describeEachDatabase('loading a many-to-many', (database) => {
     await link('text_links', [{ mix_id: 1, song_id: '2' }]);
     const mix = await orm.transaction(() => orm.getMapper(Mix).with('linkedByText').findOrFail(1n));
     expect(ids(mix.linkedByText)).toEqual([2]);
+  });
+
+  it('follows a uuid that the pivot spells in capitals', async () => {
+    await remake(
+      'loud_devices',
+      `mix_id bigint, device_id ${database.name === 'postgres' ? 'uuid' : 'char(36)'}`,
+    );
+    await link('loud_devices', [{ mix_id: 1, device_id: DEVICE.toUpperCase() }]);
+    const mix = await orm.getMapper(Mix).with('loudDevices').findOrFail(1n);
+    expect(ids(mix.loudDevices)).toEqual([DEVICE]);
   });
 
   it('follows a pivot whose type or collation cannot be compared with the key', async () => {

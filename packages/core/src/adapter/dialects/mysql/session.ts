@@ -131,7 +131,8 @@ export class MysqlSession implements Session {
     checkPacketSize(statement.sql, values, this.#maxPacketBytes, this.#connection);
     return new Promise((resolve, reject) => {
       // Arrays are the connection's default, as mysql2 is slow to merge options into a statement.
-      const query = statement.returns === 'arrays' ? statement.sql : { sql: statement.sql, rowsAsArray: false };
+      const query =
+        statement.returns === 'arrays' ? statement.sql : { sql: statement.sql, rowsAsArray: false };
       this.#connection.query(query, values, (error, result, fields) => {
         if (error) return this.#fail(error, statement, reject);
         if (fields && (Array.isArray(fields[0]) || fields[0] === undefined))

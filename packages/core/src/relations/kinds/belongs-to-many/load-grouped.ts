@@ -27,6 +27,11 @@ function isInteger({ kind }: Column): boolean {
   return kind === 'integer' || kind === 'bigint';
 }
 
+/** A join would miss a uuid in capitals, or a padded text, which a list of keys finds. */
+function isSpeltManyWays({ spellings, kind, field }: Column): boolean {
+  return spellings !== undefined && (kind !== 'text' || field.fixed === true);
+}
+
 function hasIntegerTargets({ targetColumns, pivot }: Link): boolean {
   return targetColumns.every(isInteger) && (pivot as Pivot).targetColumns.every(isInteger);
 }
@@ -34,6 +39,7 @@ function hasIntegerTargets({ targetColumns, pivot }: Link): boolean {
 export function canGroup(link: Link, { model, lock }: ResolvedPlan, { context }: LoadRequest): boolean {
   // A lock must reach the targets' rows and no others.
   if (lock || incomparable.has(link)) return false;
+  if ([...link.targetColumns, ...(link.pivot as Pivot).targetColumns].some(isSpeltManyWays)) return false;
   if (hasIntegerTargets(link)) return true;
   const { connection, primaryKey } = model;
   const refusalIsFatal =
