@@ -1,14 +1,16 @@
 import { indexUses, mentions } from '../model/mentions';
-import { byTable, ofKind, type Operation, type OperationOf } from '../model/operation';
+import { byTable, changesType, ofKind, type Operation, type OperationOf } from '../model/operation';
 import { findTable, type Snapshot, type Table, type TableIndex } from '../model/table';
 
 /** What stands in the way goes first, and a column counts only while it is a key. */
 export function inOrder(planned: readonly Operation[], tables: Snapshot['tables']): Operation[] {
   const operations = aroundRemadeColumns(planned, tables);
-  const { stopping, altering, starting } = splitAlterations(operations);
+  const { ungenerating, stopping, altering, starting } = splitAlterations(operations);
   const startingIn = byTable(ofKind(starting, 'alterColumn'));
   const [counterDrops, indexDrops] = partition(ofKind(operations, 'dropIndex'), ({ table, index }) =>
-    table.columns.some(({ name, autoIncrement }) => autoIncrement && leads(name, index)),
+    table.columns.some(
+      ({ name, autoIncrement }) => autoIncrement && leads(name, index) && table.primaryKey[0] !== name,
+    ),
   );
   const [counterIndexes, indexes] = partition(ofKind(operations, 'createIndex'), ({ table, index }) =>
     startingIn(table).some(({ to }) => leads(to.name, index)),
@@ -27,6 +29,8 @@ export function inOrder(planned: readonly Operation[], tables: Snapshot['tables'
     ...ofKind(operations, 'createSchema', 'dropForeignKey', 'dropCheck'),
     ...indexDrops,
     ...ofKind(operations, 'clearValues', 'createEnum', 'alterEnum'),
+    // Before the columns under it change, and so that the undo finds them as its expression names them.
+    ...ungenerating,
     ...generatedDrops.sort((a, b) => position(b) - position(a)),
     ...ofKind(operations, 'renameColumn'),
     ...stopping,
@@ -59,11 +63,24 @@ function partition<Item>(items: readonly Item[], test: (item: Item) => unknown):
   return [items.filter(test), items.filter((item) => !test(item))];
 }
 
-type Alterations = Record<'stopping' | 'altering' | 'starting', OperationOf<'alterColumn'>[]>;
+type Alterations = Record<
+  'ungenerating' | 'stopping' | 'altering' | 'starting',
+  OperationOf<'alterColumn'>[]
+>;
+
+const SETTINGS = ['nullable', 'default', 'autoIncrement', 'collation', 'comment'] as const;
 
 function splitAlterations(operations: readonly Operation[]): Alterations {
-  const { stopping, altering, starting }: Alterations = { stopping: [], altering: [], starting: [] };
-  for (const operation of ofKind(operations, 'alterColumn')) {
+  const [ungenerating, stopping, altering, starting]: Alterations['altering'][] = [[], [], [], []];
+  const renamesIn = byTable(ofKind(operations, 'renameColumn'));
+  for (let operation of ofKind(operations, 'alterColumn')) {
+    if (operation.from.computed && !operation.to.computed) {
+      const { table, from, to } = operation;
+      const former = renamesIn(table).find((rename) => rename.to.name === from.name)?.from ?? from;
+      ungenerating.push({ kind: 'alterColumn', table, from: former, to: { ...former, computed: undefined } });
+      if (!changesType(from, to) && SETTINGS.every((setting) => from[setting] === to[setting])) continue;
+      operation = { ...operation, from: { ...from, computed: undefined } };
+    }
     const { from, to } = operation;
     if (from.autoIncrement === to.autoIncrement) altering.push(operation);
     else if (to.autoIncrement) starting.push(operation);
@@ -78,7 +95,7 @@ function splitAlterations(operations: readonly Operation[]): Alterations {
     if (column.autoIncrement)
       stopping.push({ kind: 'alterColumn', table, from: column, to: { ...column, autoIncrement: false } });
   }
-  return { stopping, altering, starting };
+  return { ungenerating, stopping, altering, starting };
 }
 
 /** A column that is dropped and added again, now or by the undo, would take its indexes and checks with it. */

@@ -7,14 +7,15 @@ import {
   type Step,
   type TableSettings,
 } from '../model/operation';
-import type {
-  EnumType,
-  ForeignKey,
-  Snapshot,
-  Table,
-  TableCheck,
-  TableColumn,
-  TableIndex,
+import {
+  type EnumType,
+  type ForeignKey,
+  type Snapshot,
+  type Table,
+  type TableCheck,
+  type TableColumn,
+  type TableIndex,
+  tableKey,
 } from '../model/table';
 import { inOrder, leads } from './in-place-order';
 import { seedStatements } from './seed-statements';
@@ -49,10 +50,35 @@ export function writeInPlace(
   statements: InPlaceStatements,
 ): Step[] {
   const operationsOf = byTable(operations);
+  const enumChanges = ofKind(operations, 'alterEnum');
   return inOrder(operations, snapshot.tables).map((operation) => {
-    const [sql, undo] = write(operation, statements, operationsOf(operation.table));
-    return { operation, sql, undo };
+    const own = operationsOf(operation.table);
+    const [sql, undo] = write(operation, statements, own);
+    const undone = withoutRemovedDefault(operation, enumChanges, statements.syntax);
+    return { operation, sql, undo: undone ? write(undone, statements, own)[1] : undo };
   });
+}
+
+/** A default that its enum loses can come back only with the enum, whose own undo comes later and sets it. */
+function withoutRemovedDefault(
+  operation: Operation,
+  changes: readonly EnumChange[],
+  syntax: Syntax,
+): Operation | undefined {
+  const isRemoved = ({ enumType, default: sql }: TableColumn): boolean =>
+    changes.some(
+      ({ before, after }) =>
+        enumType !== undefined &&
+        tableKey(enumType) === tableKey(before) &&
+        before.values.some((value) => !after.values.includes(value) && sql?.startsWith(syntax.text(value))),
+    );
+  if (operation.kind === 'alterColumn' && isRemoved(operation.from)) {
+    return { ...operation, from: { ...operation.from, default: undefined } };
+  }
+  if (operation.kind === 'dropColumn' && isRemoved(operation.column)) {
+    return { ...operation, column: { ...operation.column, default: undefined } };
+  }
+  return undefined;
 }
 
 /** Among the operations on one table, that which makes the key of a counting column that is added. */

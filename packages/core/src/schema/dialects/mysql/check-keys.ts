@@ -1,7 +1,15 @@
 import { SchemaError } from '../../../errors';
+import { groupBy } from '../../../support/objects';
 import { splitType } from '../../ddl/syntax';
-import { ofKind, type Operation } from '../../model/operation';
-import { columnsOf, type Snapshot, type Table, type TableIndex, tableLabel } from '../../model/table';
+import { byTable, ofKind, type Operation } from '../../model/operation';
+import {
+  columnsOf,
+  type Snapshot,
+  type Table,
+  type TableIndex,
+  tableKey,
+  tableLabel,
+} from '../../model/table';
 import type { SchemaSession } from '../../session';
 import { type PlannedColumn, plannedColumns } from './planned-column';
 import { isMariadb } from './product';
@@ -40,7 +48,27 @@ export async function checkKeys(
       await checkLength(session, table, key, parts);
     }
   }
+  checkReferencedKeys(snapshot, operations);
   await checkPrimaryKeyRequired(session, operations);
+}
+
+/** The foreign keys of managed tables are dropped for the change. That of any other table would stop it halfway. */
+function checkReferencedKeys({ tables }: Snapshot, operations: readonly Operation[]): void {
+  const dropped = new Set(ofKind(operations, 'dropForeignKey').map(({ key }) => key));
+  const staying = tables.flatMap((child) =>
+    child.foreignKeys.filter((key) => !dropped.has(key)).map((key) => ({ child, key })),
+  );
+  const stayingOn = groupBy(staying, ({ key }) => tableKey(key.target));
+  const renamesIn = byTable(ofKind(operations, 'renameColumn'));
+  for (const { table, from, to } of ofKind(operations, 'alterColumn')) {
+    if (from.type === to.type || !/^\w*int\b/i.test(from.type)) continue;
+    const name = renamesIn(table).find((rename) => rename.to.name === from.name)?.from.name ?? from.name;
+    const blocker = stayingOn.get(tableKey(table))?.find(({ key }) => key.targetColumns.includes(name));
+    if (!blocker) continue;
+    throw new SchemaError(
+      `Nothing was changed: ${tableLabel(table)}.${name} cannot change its type while the foreign key ${blocker.key.name} of ${tableLabel(blocker.child)}, which no mapper manages, points at it. Map that table, or drop it or its key in a migration.`,
+    );
+  }
 }
 
 function keysMadeBy(operation: Operation): readonly Key[] {
