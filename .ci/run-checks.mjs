@@ -14,6 +14,7 @@ const checks = [
   'node .ci/checks/install.mjs tarballs',
   'node .ci/checks/published-types.mjs',
   'node .ci/checks/frozen.mjs',
+  'node scripts/with-servers.mjs postgres-18 mariadb -- node bench/big/run.mjs --rows 10000 --rounds 1 --no-peers',
   'node .ci/checks/doc-snippets.mjs',
   'node .ci/checks/doc-examples.mjs',
   'node .ci/checks/packaging.mjs',

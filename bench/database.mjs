@@ -99,9 +99,19 @@ async function identify({ dialect, url }) {
   return { dialect, product, url, label: `${PRODUCTS[product]} ${/\d+\.\d+(\.\d+)?/.exec(version)[0]}` };
 }
 
+export async function createEmptyDatabase({ dialect, product, label, url }) {
+  return {
+    dialect,
+    product,
+    label,
+    ...(dialect === 'sqlite' ? openSqlite() : await openOnServer(dialect, url)),
+  };
+}
+
 /** A throwaway database filled with the data, through the bare driver. */
-export async function createDatabase({ dialect, product, label, url: serverUrl }, data) {
-  const { url, run, drop } = dialect === 'sqlite' ? openSqlite() : await openOnServer(dialect, serverUrl);
+export async function createDatabase(server, data) {
+  const database = await createEmptyDatabase(server);
+  const { dialect, run } = database;
   for (const statement of schemaFor(dialect)) await run(statement);
   for (const [table, rows] of Object.entries(data)) {
     const placeholders = `(${COLUMNS[table].map(() => '?').join()})`;
@@ -118,5 +128,5 @@ export async function createDatabase({ dialect, product, label, url: serverUrl }
         ? 'vacuum analyze'
         : 'analyze',
   );
-  return { dialect, product, label, url, run, drop };
+  return database;
 }

@@ -1,14 +1,13 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { cpus, totalmem } from 'node:os';
 import { join } from 'node:path';
-import { parseArgs } from 'node:util';
 import { compare, contendersFor } from './compare.mjs';
 import { createDatabase, findServers } from './database.mjs';
 import { generate, readChinook } from './dataset.mjs';
 import { delayed } from './delay.mjs';
 import { installPeers } from './install-peers.mjs';
+import { machine, readOptions } from './options.mjs';
 import { chart, comparisonTable, delayedTable } from './report.mjs';
 import { SCALING } from './scaling/measurements.mjs';
 import { DELAY_MS, WORKLOADS } from './workloads.mjs';
@@ -27,42 +26,14 @@ CHINOOK_SQLITE names a Chinook file to use in place of generated data.`;
 /** The delay outweighs the noise, so a few rounds are enough. */
 const DELAYED_ROUNDS = 5;
 
-const text = { type: 'string' };
-const { values: options } = parseArgs({
-  options: {
-    databases: text,
-    workloads: text,
-    rounds: text,
-    against: text,
-    chart: text,
-    scaling: text,
-    'no-peers': { type: 'boolean' },
-    help: { type: 'boolean' },
-  },
-});
-
-function chosen(option, known) {
-  const names =
-    options[option] === undefined || options[option] === 'all' ? known : options[option].split(',');
-  if (names.every((name) => known.includes(name))) return names;
-  console.error(`--${option} takes some of: ${known.join(', ')}.\n\n${USAGE}`);
-  process.exit(2);
-}
-
-if (options.help) {
-  console.log(USAGE);
-  process.exit();
-}
-
-const rounds = Number(options.rounds ?? 15);
-if (!(Number.isInteger(rounds) && rounds > 0)) {
-  console.error(`--rounds takes a whole number from 1.\n\n${USAGE}`);
-  process.exit(2);
-}
-
+const { options, chosen, count, refuse } = readOptions(
+  USAGE,
+  ['databases', 'workloads', 'rounds', 'against', 'chart', 'scaling'],
+  ['no-peers'],
+);
+const rounds = count('rounds', 15);
 if (options.against && !existsSync(join(options.against, 'packages/core/dist'))) {
-  console.error(`--against takes the folder of a checkout in which \`npm run build\` has run.\n\n${USAGE}`);
-  process.exit(2);
+  refuse('--against takes the folder of a checkout in which `npm run build` has run.');
 }
 
 const available = await findServers();
@@ -76,9 +47,7 @@ execFileSync(
   [createRequire(import.meta.url).resolve('typescript/bin/tsc'), '-p', import.meta.dirname],
   { stdio: 'inherit' },
 );
-console.log(
-  `Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GB\n`,
-);
+console.log(`${machine()}\n`);
 
 if (options.scaling) {
   for (const name of chosen('scaling', Object.keys(SCALING)))

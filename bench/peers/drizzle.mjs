@@ -3,7 +3,7 @@ import { clientFor } from '../contenders/clients.mjs';
 import { idsOf, stitched } from '../contenders/stitch.mjs';
 import { PAGE } from '../workloads.mjs';
 
-async function toolsFor(dialect) {
+export async function toolsFor(dialect) {
   if (dialect === 'sqlite') {
     const { sqliteTable, integer, text, numeric } = await import('drizzle-orm/sqlite-core');
     return { ...(await import('drizzle-orm/better-sqlite3')), table: sqliteTable, integer, text, numeric };
