@@ -1,5 +1,5 @@
 import type { Model } from '../model/model';
-import { holdsList, isLink, type Relation, removesOrphans } from '../model/relation';
+import { appliesTo, holdsList, isLink, type Link, type Relation, removesOrphans } from '../model/relation';
 import { editsBetween, type ListEdits, sameItems, withoutEdits } from '../support/list-edits';
 import { memoize } from '../support/memoize';
 import type { Properties } from '../support/objects';
@@ -8,8 +8,8 @@ import { readProperty } from './access/properties';
 import { readField } from './access/read-entity';
 import { writeField } from './access/write-entity';
 import type { Journal } from './tracking/journal';
-import type { Snapshot } from './tracking/snapshot';
-import { trackerOf } from './tracking/tracker';
+import { rawOf, type Snapshot } from './tracking/snapshot';
+import { trackerOf, wasDeleted } from './tracking/tracker';
 
 // The one owner of a relation's state on an entity: what it holds now, wherever the entity keeps that, and what it
 // held when it was last read or written, which lies in the snapshot. `model` is always the entity's own class.
@@ -40,6 +40,29 @@ export function relationState(model: Model, entity: object, relation: Relation):
     snapshot !== undefined &&
     ownValue(model, entity, relation) === null;
   return { current, original, added, removed, changed: cleared || added.length + removed.length > 0 };
+}
+
+/**
+ * For reads, which must work whatever a relation holds. `wrapAs` or `hydrate` may have made its entities into something
+ * else, such as a `Map` or a list of names, and that has no edits to keep or to drop.
+ */
+export function editableState(model: Model, entity: object, relation: Relation): RelationState | undefined {
+  const value = readField(model, entity, relation.name);
+  return value === undefined || holdsEntities(relation, value)
+    ? relationState(model, entity, relation)
+    : UNEDITED;
+}
+
+const UNEDITED: RelationState = { current: [], original: [], added: [], removed: [], changed: false };
+
+function holdsEntities(relation: Relation, value: unknown): boolean {
+  if (value === null) return true;
+  if (holdsList(relation) && !(typeof value === 'object' && Symbol.iterator in value)) return false;
+  return entitiesIn(relation, value).every((item) =>
+    relation.branches.some(
+      (branch) => isLink(branch) && item instanceof (branch.target.definition.entity as new () => object),
+    ),
+  );
 }
 
 /**
@@ -131,7 +154,8 @@ export function mergeLoaded(
   value: unknown,
   original: unknown,
 ): void {
-  const state = relation.branches.every(isLink) ? relationState(model, entity, relation) : undefined;
+  const edited = relation.branches.every(isLink) ? editableState(model, entity, relation) : undefined;
+  const state = edited?.changed ? withoutRemovedAdditions(model, entity, relation, edited) : undefined;
   if (!state?.changed) return setLoaded(journal, model, entity, relation, value, original);
   // A removal stays pending even if this read did not reach that row.
   const loaded = entitiesIn(relation, original);
@@ -139,6 +163,47 @@ export function mergeLoaded(
     ? [...new Set([...loaded, ...pendingRemovals(relation, state)])]
     : (original ?? storedOriginal(model, entity, relation));
   setLoaded(journal, model, entity, relation, withEdits(relation, loaded, state), known);
+}
+
+/** A child that was added, and then removed through its own mapper, is no longer an addition to be stored. */
+function withoutRemovedAdditions(
+  model: Model,
+  entity: object,
+  relation: Relation,
+  state: RelationState,
+): RelationState {
+  const links = relation.branches as Link[];
+  if (links.some(({ kind }) => kind.targetsFirst) || state.added.length === 0) return state;
+  const snapshot = trackerOf(model).get(entity) as Snapshot;
+  const wasTrashed = (child: object): boolean =>
+    isStoredAsRelated(relation, snapshot, child) &&
+    links.some(({ target }) => {
+      const stored = trackerOf(target).get(child);
+      return stored && target.deletedAt && (rawOf(stored, target.deletedAt) ?? null) !== null;
+    });
+  const added = state.added.filter((child) => !wasDeleted(child) && !wasTrashed(child));
+  return { ...state, added, changed: added.length + state.removed.length > 0 };
+}
+
+/** Whether the stored rows of an owner and an entity are known to be joined by the relation. */
+export function isStoredAsRelated({ branches }: Relation, owner: Snapshot, related: object): boolean {
+  return branches.filter(isLink).some((link) => {
+    const { target, ownerColumns, targetColumns, pivot } = link;
+    const snapshot =
+      related instanceof (target.definition.entity as new () => object) && trackerOf(target).get(related);
+    if (pivot || !snapshot || !appliesTo(link, owner.row, owner.shape.positions)) return false;
+    return (
+      link.fixed.every(([column, value]) => column.holds(rawOf(snapshot, column), value)) &&
+      ownerColumns.every((column, index) => {
+        const [raw, other] = [rawOf(owner, column) ?? null, rawOf(snapshot, targetColumns[index]) ?? null];
+        return (
+          raw !== null &&
+          other !== null &&
+          String(column.key(raw)) === String(targetColumns[index].key(other))
+        );
+      })
+    );
+  });
 }
 
 /** Makes `edits` the only pending ones. Without any, the relation is as it was loaded, or else unloaded. */

@@ -84,7 +84,7 @@ export class Model {
     for (const { name, access } of Object.values(definition.fields))
       if (access) this.#access.set(name, access);
     for (const relation of Object.values(definition.relations)) {
-      const access = relationAccess(definition.entity, relation);
+      const access = relationAccess(definition, relation);
       if (access) this.#access.set(relation.name, access);
     }
     this.#usesAccessors = usesAccessors(definition, this.#access);

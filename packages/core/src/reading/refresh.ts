@@ -1,12 +1,12 @@
 import { successorOf } from '../entities/hydration/successor';
-import { relationState, resetRelation, setLoaded } from '../entities/relation-state';
+import { editableState, isStoredAsRelated, resetRelation, setLoaded } from '../entities/relation-state';
 import { ambientJournal, type Journal } from '../entities/tracking/journal';
 import { indexedRow, refreshFields } from '../entities/tracking/refresh-entity';
 import { rawOf, type Snapshot, withRaws } from '../entities/tracking/snapshot';
 import { trackerOf } from '../entities/tracking/tracker';
 import type { Column } from '../model/column';
 import type { Model } from '../model/model';
-import { appliesTo, isLink, type Link, ownerColumnsOf, type Relation } from '../model/relation';
+import { isLink, type Link, ownerColumnsOf, type Relation } from '../model/relation';
 import { checkKeyed } from '../query/filters/keys';
 import { announceLoaded } from '../relations/tree';
 import { lookUp, notFound, visiblePlan } from './look-up';
@@ -39,12 +39,11 @@ function refreshRelation(
   previous: Snapshot | undefined,
   fresh: Snapshot,
 ): void {
-  const state = relationState(model, entity, relation);
+  const state = editableState(model, entity, relation);
   if (!state) return;
   const links = relation.branches as Link[];
-  const isLinked = (related: object): boolean => links.some((link) => areLinked(link, fresh, related));
   // The caller may have put there what the rows already say, which is no edit.
-  const stitched = state.added.filter(isLinked);
+  const stitched = state.added.filter((related) => isStoredAsRelated(relation, fresh, related));
   const moved = (column: Column): boolean =>
     previous !== undefined && !column.holds(rawOf(previous, column), column.decode(rawOf(fresh, column)));
   const leftBehind = links.some((link) => link.kind.targetsFirst && ownerColumnsOf(link).some(moved));
@@ -59,21 +58,4 @@ function refreshRelation(
     changed: stitched.length > 0,
   };
   resetRelation(journal, model, entity, relation, edits);
-}
-
-/** Whether the stored rows of an owner and an entity are known to be joined by the link. */
-function areLinked(link: Link, owner: Snapshot, related: object): boolean {
-  const { target, ownerColumns, targetColumns, pivot } = link;
-  const snapshot =
-    related instanceof (target.definition.entity as new () => object) && trackerOf(target).get(related);
-  if (pivot || !snapshot || !appliesTo(link, owner.row, owner.shape.positions)) return false;
-  return (
-    link.fixed.every(([column, value]) => column.holds(rawOf(snapshot, column), value)) &&
-    ownerColumns.every((column, index) => {
-      const [raw, other] = [rawOf(owner, column) ?? null, rawOf(snapshot, targetColumns[index]) ?? null];
-      return (
-        raw !== null && other !== null && String(column.key(raw)) === String(targetColumns[index].key(other))
-      );
-    })
-  );
 }

@@ -107,6 +107,14 @@ describeEachDatabase('writing relations among tenants', (database) => {
     expect([await db.replies.count(), await db.tags.count(), ours.tagId]).toEqual([0, 1, null]);
   });
 
+  it("refuses another tenant's row, named by the edited key of a loaded entity", async () => {
+    ourTag.id = theirTag.id;
+    await expect(db.posts.relation(ours, 'tags').attach(ourTag)).rejects.toThrow(EntityNotFoundError);
+    ours.id = theirs.id;
+    await expect(db.posts.relation(ours, 'tags').detach()).rejects.toThrow(EntityNotFoundError);
+    expect(await db.rows('posts_tags', 'post_id', 'tag_id')).toEqual([[theirs.id, theirTag.id]]);
+  });
+
   it('takes its own keys, trashed ones too, and those that the relation may see', async () => {
     const tags = db.posts.relation(make(new Post(), { id: ours.id }), 'tags');
     await db.tags.remove(ourTag);

@@ -6,7 +6,7 @@ import { readField } from '../access/read-entity';
 import { writeField } from '../access/write-entity';
 import { withInitialNulls } from '../relation-state';
 import { identityOf, type Snapshot, withRelationsOf } from './snapshot';
-import { trackerOf } from './tracker';
+import { setDeleted, trackerOf, wasDeleted } from './tracker';
 
 export type IdentityMap = Map<object, Map<unknown, object>>;
 
@@ -84,6 +84,10 @@ export class Journal {
       const previous = trackerOf(model).get(entity);
       if (previous) this.#remember(instances, identityOf(model, previous), undefined);
       if (snapshot) this.#remember(instances, identityOf(model, snapshot), entity);
+      if (wasDeleted(entity) === (snapshot !== undefined)) {
+        setDeleted(entity, !snapshot);
+        this.onRollback(() => setDeleted(entity, snapshot !== undefined));
+      }
     }
     this.track(model, entity, snapshot);
   }

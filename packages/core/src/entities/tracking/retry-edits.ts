@@ -8,9 +8,9 @@ import { isLink, type Relation } from '../../model/relation';
 import { memoize } from '../../support/memoize';
 import { present, readValues } from '../access/read-entity';
 import {
+  editableState,
   heldBy,
   type RelationState,
-  relationState,
   resetRelation,
   sameContents,
   setLoaded,
@@ -87,7 +87,7 @@ function checkpointOf(model: Model, entity: object): Checkpoint {
     .filter(({ branches }) => branches.every(isLink))
     .map((relation) => ({
       relation,
-      state: relationState(model, entity, relation),
+      state: editableState(model, entity, relation),
       held: heldBy(model, entity, relation),
     }));
   return { values: withRaws(snapshot, raws), edited, relations };

@@ -54,6 +54,18 @@ class Tracker {
   }
 }
 
+/** Entities that were deleted under an identity map, which tells them from new ones that have a key. */
+const deleted = new WeakSet<object>();
+
+export function wasDeleted(entity: object): boolean {
+  return deleted.has(entity);
+}
+
+export function setDeleted(entity: object, isDeleted: boolean): void {
+  if (isDeleted) deleted.add(entity);
+  else deleted.delete(entity);
+}
+
 const trackerOfRoot = memoize<Model, Tracker>(() => new Tracker());
 
 export function trackerOf(model: Model): Tracker {

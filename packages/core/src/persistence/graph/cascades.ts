@@ -4,27 +4,21 @@ import { rawOf, type Snapshot } from '../../entities/tracking/snapshot';
 import { trackerOf } from '../../entities/tracking/tracker';
 import type { Column } from '../../model/column';
 import type { Model } from '../../model/model';
-import { isLink, type Link } from '../../model/relation';
-import { memoize } from '../../support/memoize';
+import { familyHears } from '../../model/notify';
+import type { Link } from '../../model/relation';
 import { groupBy } from '../../support/objects';
 import { assignedRelations } from '../entities/foreign-keys';
 import { pendingRowsOf, putChosen, rowIdentity } from '../entities/pending-row';
+import { eventsOf } from '../entities/remove';
 import { changeOf, updateItems } from '../rows/change-rows';
 import { uniqueKeysOf } from '../rows/unique-keys';
 import type { WriteOperation } from '../write-operation';
+import { descendantsAmong, type ForeignKey, foreignKeysBelow } from './ancestry';
 import type { ChangeSet } from './change-set';
 import type { Removals } from './orphans';
 
 // A removal goes before the stores of its relation, so that a replacement can take over a unique value. But the
 // database may cascade it to a row that is moving away from below the removed one. That row must leave first.
-
-/** A foreign key that some relation implies, between the first classes of two tables. */
-interface ForeignKey {
-  readonly child: Model;
-  readonly columns: readonly Column[];
-  readonly parent: Model;
-  readonly parentColumns: readonly Column[];
-}
 
 /** An entity of the call whose foreign key is about to change. */
 export interface Mover {
@@ -34,73 +28,42 @@ export interface Mover {
   readonly canWait: boolean;
 }
 
-const foreignKeysAround = memoize((start: Model): ForeignKey[] => {
-  const keys: ForeignKey[] = [];
-  const roots = new Set([start]);
-  for (const root of roots) {
-    const links = new Set(
-      root.family.flatMap(({ relations }) =>
-        [...relations.values()].flatMap(({ branches }) => branches.filter(isLink)),
-      ),
-    );
-    for (const { owner, ownerColumns, target, targetColumns, pivot, kind } of links) {
-      roots.add(target.root);
-      if (kind.targetsFirst)
-        keys.push({
-          child: owner.root,
-          columns: ownerColumns,
-          parent: target.root,
-          parentColumns: targetColumns,
-        });
-      else if (!pivot)
-        keys.push({
-          child: target.root,
-          columns: targetColumns,
-          parent: owner.root,
-          parentColumns: ownerColumns,
-        });
-    }
-  }
-  return keys;
-});
-
-/** The entities that leave a row which removing the children might reach. In doubt, it might. */
-export function moversBelow(changes: ChangeSet, { link, children }: Removals): Mover[] {
+/** The entities of the call that leave a row which removing the children would reach. */
+export async function moversBelow(
+  operation: WriteOperation,
+  changes: ChangeSet,
+  { link, children }: Removals,
+): Promise<Mover[]> {
   const removed = link.target.root;
-  const [first] = changes.batches.values();
-  const keys = [...new Set([first?.model.root ?? removed, link.owner.root])].flatMap(foreignKeysAround);
-  const below = new Set<Model>();
-  for (const key of keys) if (key.parent === removed) below.add(key.child);
-  for (const parent of below) for (const key of keys) if (key.parent === parent) below.add(key.child);
-
+  // A soft delete reaches other rows only if a listener takes it there.
+  if (removed.deletedAt && !familyHears(removed, eventsOf('remove'))) return [];
   const entities = groupBy(changes.batches, ([, { model }]) => model.root);
-  return keys.flatMap((key): Mover[] => {
-    const indirect = below.has(key.parent);
-    if (!indirect && key.parent !== removed) return [];
-    const gone = indirect
-      ? undefined
-      : new Set(children.map((child) => storedKey(removed, child, key.parentColumns)));
+  const keys = foreignKeysBelow(removed, [link.owner, ...entities.keys()]);
+  const suspects = keys.flatMap((key): Mover[] => {
+    const indirect = keys.some(({ child }) => child === key.parent);
+    const gone = new Set(
+      indirect ? [] : children.map((child) => storedKey(removed, child, key.parentColumns)),
+    );
     return (entities.get(key.child) ?? []).flatMap(([entity]) => {
       if (changes.progress.stored.has(entity)) return [];
-      // Nothing is known of the row of a copy.
+      // An untracked entity with a key may be a copy, whose row could be anywhere.
       if (!trackerOf(key.child).get(entity))
         return rowIdentity(key.child, entity) === entity ? [] : [{ entity, key, canWait: false }];
       const parent = storedKey(key.child, entity, key.columns);
-      return parent === undefined || (gone && !gone.has(parent)) ? [] : moveOf(changes, entity, key);
+      const elsewhere = !indirect && parent !== undefined && !gone.has(parent) && !gone.has(undefined);
+      return parent === null || elsewhere ? [] : moveOf(changes, entity, key);
     });
   });
+  return descendantsAmong(operation, suspects, keys, removed, children);
 }
 
-function storedKey(model: Model, entity: object, columns: readonly Column[]): string | undefined {
+/** `undefined` if it cannot be compared here: text follows its collation, and a column may not have been selected. */
+function storedKey(model: Model, entity: object, columns: readonly Column[]): string | null | undefined {
   const snapshot = trackerOf(model).get(entity) as Snapshot;
   const raws = columns.map((column) => rawOf(snapshot, column));
-  if (raws.includes(null)) return undefined;
-  // Text may be equal under its collation, and a column that was not selected may hold anything.
-  return columns
-    .map((column, index) =>
-      raws[index] === undefined || column.kind === 'text' ? '' : String(column.key(raws[index])),
-    )
-    .join();
+  if (raws.includes(null)) return null;
+  if (raws.includes(undefined) || columns.some(({ kind }) => kind === 'text')) return undefined;
+  return columns.map((column, index) => String(column.key(raws[index]))).join();
 }
 
 function moveOf(changes: ChangeSet, entity: object, key: ForeignKey): Mover[] {

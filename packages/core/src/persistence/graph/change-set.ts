@@ -1,10 +1,13 @@
+import type { Snapshot } from '../../entities/tracking/snapshot';
 import { trackerOf } from '../../entities/tracking/tracker';
 import { InvalidValueError } from '../../errors';
 import type { Model } from '../../model/model';
 import { type Link, nameOf } from '../../model/relation';
 import type { Plan } from '../../query/plan/plan';
+import { keyFor } from '../../relations/relation-plan';
 import { sameItems } from '../../support/list-edits';
 import { CREATE, STORE } from '../entities/dispatch';
+import { lacksKey } from '../entities/foreign-keys';
 import { rowIdentity } from '../entities/pending-row';
 import type { StoreMode } from '../entities/store';
 import { checkWritable, type WriteOperation } from '../write-operation';
@@ -24,8 +27,6 @@ export interface Claim {
 export interface Batch {
   readonly model: Model;
   readonly mode: StoreMode;
-  /** Its listeners may yet change relations that the graph goes on to. */
-  readonly branches: boolean;
 }
 
 /** Children that were taken out of their owners' lists. Unless they have moved, they are removed. */
@@ -39,18 +40,36 @@ export interface Task {
   run(operation: WriteOperation): Promise<unknown>;
 }
 
-export type Stage = Batch | Orphans | Task;
+/** Where the writes of one relation of the graph begin. Until then, listeners may change what it holds. */
+export interface Opening {
+  readonly opens: Link;
+  readonly owners: readonly object[];
+}
+
+export type Stage = Opening | Batch | Orphans | Task;
+
+/** What each owner's relation held when it was read; `undefined` if it was not loaded. */
+type Readings = Map<Link, Map<object, Holding | undefined>>;
+
+function readingsOf(readings: Readings, link: Link): Map<object, Holding | undefined> {
+  let own = readings.get(link);
+  if (!own) readings.set(link, (own = new Map<object, Holding | undefined>()));
+  return own;
+}
 
 /** What a write has done so far. It outlives a change set, which is collected again if listeners change the graph. */
 export class Progress {
-  readonly stored = new Set<object>();
+  /** Each with the row that it had before, if it was tracked. */
+  readonly stored = new Map<object, Snapshot | undefined>();
   /** Stored without a key that had to wait for its target. */
   readonly unfinished = new Set<object>();
   readonly removed = new Set<object>();
+  /** The owners whose version has been checked. */
+  readonly checked = new Set<object>();
   /** The holdings whose own rows, such as links, are written. */
   readonly written = new Set<Holding>();
-  /** Each relation is read once, so that what is recorded as stored is what was written. */
-  readonly holdings = new Map<object, Map<Link, Holding>>();
+  /** A relation whose writes have begun is not read again, so that what is recorded as stored is what was written. */
+  readonly opened: Readings = new Map();
 }
 
 /** All that one call will write, collected before any of it is written. The kinds of relation fill it. */
@@ -66,6 +85,7 @@ export class ChangeSet {
   readonly holdings = new Set<Holding>();
   /** Rows that the call names without having loaded them. */
   readonly references: Reference[] = [];
+  readonly #readings: Readings = new Map();
   readonly #tasks = new Map<string, Task>();
   /** Set in a graph that only inserts: tells its new entities from those that it links to. */
   #isNew: ((model: Model, entity: object) => boolean) | undefined;
@@ -74,7 +94,9 @@ export class ChangeSet {
 
   /** A graph whose untracked entities are inserted without a look-up. Tracked ones are only linked, and lead no further. */
   addNewGraph(graph: Plan, entities: readonly object[], fresh: ReadonlySet<object>): void {
-    this.#isNew = (model, entity) => fresh.has(entity) || !trackerOf(model).get(entity);
+    const { stored } = this.progress;
+    this.#isNew = (model, entity) =>
+      fresh.has(entity) || !(stored.has(entity) ? stored.get(entity) : trackerOf(model).get(entity));
     this.addGraph(graph, entities);
   }
 
@@ -92,13 +114,13 @@ export class ChangeSet {
       ? entities.filter((entity) => isNew(graph.model, entity) || this.claims.has(entity))
       : entities;
     for (const edge of before) this.#addEdge(edge, owners);
-    if (stored.length > 0) this.store(graph.model, stored, isNew ? CREATE : STORE, after.length > 0);
+    if (stored.length > 0) this.store(graph.model, stored, isNew ? CREATE : STORE);
     for (const edge of after) this.#addEdge(edge, owners);
   }
 
-  store(model: Model, entities: readonly object[], mode: StoreMode = STORE, branches = false): void {
+  store(model: Model, entities: readonly object[], mode: StoreMode = STORE): void {
     checkWritable(model);
-    const batch = { model, mode, branches };
+    const batch = { model, mode };
     this.stages.push(batch);
     for (const entity of entities) {
       model.modelOf(entity);
@@ -111,12 +133,7 @@ export class ChangeSet {
     const { link, owner } = claim;
     const claims = this.claims.get(child) ?? [];
     const rival = claims.find((other) => sharesKey(other.link, link));
-    if (
-      owner &&
-      rival?.owner &&
-      (link.owner.root !== rival.link.owner.root ||
-        rowIdentity(link.owner, owner) !== rowIdentity(rival.link.owner, rival.owner))
-    ) {
+    if (owner && rival?.owner && !isSameOwner(link, owner, rival.link, rival.owner)) {
       throw new InvalidValueError(
         `One ${link.target.name} was added to ${nameOf(rival.link)} of one owner and to ${nameOf(link)} of another, and its key can point at only one. Take it out of one of them.`,
       );
@@ -135,9 +152,20 @@ export class ChangeSet {
     return task;
   }
 
-  #addEdge(edge: Edge, owners: readonly object[]): void {
+  /** Keeps what a relation holds from here on. False if an owner is still to be stored, as its listeners may change that. */
+  open({ opens: link, owners }: Opening): boolean {
+    const { stored, opened } = this.progress;
+    const [read, kept] = [readingsOf(this.#readings, link), readingsOf(opened, link)];
+    const ready = link.kind.targetsFirst ? owners : owners.filter((owner) => stored.has(owner));
+    for (const owner of ready) kept.set(owner, read.get(owner));
+    return ready.length === owners.length;
+  }
+
+  #addEdge(edge: Edge, entities: readonly object[]): void {
     const { link } = edge;
-    const holdings = [...new Set(owners)].flatMap((owner) => this.#holding(link, owner) ?? []);
+    const owners = [...new Set(entities)];
+    const holdings = owners.flatMap((owner) => this.#holding(link, owner) ?? []);
+    this.stages.push({ opens: link, owners });
     for (const holding of holdings) {
       // A store of the owner records the relations that its own key follows.
       if (!link.kind.targetsFirst) this.holdings.add(holding);
@@ -146,14 +174,27 @@ export class ChangeSet {
   }
 
   #holding(link: Link, owner: object): Holding | undefined {
-    const known = this.progress.holdings.get(owner) ?? new Map<Link, Holding>();
-    const holding = known.get(link) ?? holdingOf(link, owner);
-    if (holding) this.progress.holdings.set(owner, known.set(link, holding));
-    return holding;
+    const { stored, opened } = this.progress;
+    const [read, kept] = [readingsOf(this.#readings, link), readingsOf(opened, link)];
+    if (!read.has(owner))
+      read.set(owner, kept.has(owner) ? kept.get(owner) : holdingOf(link, owner, stored.get(owner)));
+    return read.get(owner);
   }
 }
 
-/** Whether two lists are told by the same columns of their children, so that a row can be in only one owner's. */
+/** Whether a child would get the same key from both. Several rows may share a `localKey` that is not unique. */
+function isSameOwner(link: Link, owner: object, otherLink: Link, other: object): boolean {
+  if (link.owner.root !== otherLink.owner.root) return false;
+  if (rowIdentity(link.owner, owner) === rowIdentity(otherLink.owner, other)) return true;
+  const [key, otherKey] = [owner, other].map((entity) =>
+    link !== otherLink || lacksKey(link.owner, entity, link.ownerColumns)
+      ? undefined
+      : keyFor(link.owner, entity, link.ownerColumns, link.targetColumns),
+  );
+  return key !== undefined && otherKey !== undefined && sameItems(key, otherKey);
+}
+
+/** Whether two relations use the same foreign key, so that a child can be in the list of only one owner. */
 export function sharesKey(a: Link, b: Link): boolean {
   const indexes = ({ targetColumns }: Link): number[] =>
     targetColumns.map(({ index }) => index).sort((x, y) => x - y);

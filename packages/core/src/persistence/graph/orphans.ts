@@ -1,13 +1,16 @@
-import { rawOf } from '../../entities/tracking/snapshot';
+import { matchKey, rawOf } from '../../entities/tracking/snapshot';
 import { trackerOf } from '../../entities/tracking/tracker';
 import type { Model } from '../../model/model';
-import { type FixedValue, type Link, nameOf } from '../../model/relation';
+import { type Link, nameOf } from '../../model/relation';
 import { convertKey } from '../../relations/key-set';
+import { currentRow } from '../../relations/owner-rows';
+import { keyFor } from '../../relations/relation-plan';
 import { memoize } from '../../support/memoize';
 import { groupBy } from '../../support/objects';
-import { agrees, assignedRelations, pointerToOwner } from '../entities/foreign-keys';
+import { assignedRelations, linkTo } from '../entities/foreign-keys';
 import { rowIdentity } from '../entities/pending-row';
 import { type ChangeSet, type Orphans, sharesKey } from './change-set';
+import type { Holding } from './holding';
 
 /** The children of one link that are to be removed. */
 export interface Removals {
@@ -16,35 +19,45 @@ export interface Removals {
 }
 
 /** Whether a child has been given to another owner, by its key or by its own relation, or had been stored so. */
-export function hasMovedOn(link: Link, child: object, owner: object): boolean {
-  const model = link.target.modelOf(child);
-  const stored = trackerOf(link.owner).get(owner);
-  // The owner's key may be about to change, and the child still points at the stored one.
-  const key = stored && convertKey(link.ownerColumns, link.targetColumns, (column) => rawOf(stored, column));
-  const values = key
-    ? [
-        ...link.targetColumns.map((column, index): FixedValue => [column, column.decode(key[index])]),
-        ...link.fixed,
-      ]
-    : pointerToOwner(link, owner).values;
-  if (!values.every((fixed) => agrees(model, child, fixed))) return true;
-  return assignedRelations(model, child).some(
-    ([{ branches }, related]) =>
+export function hasMovedOn(holding: Holding, child: object): boolean {
+  const { link, owner } = holding;
+  if (!pointsAtOwner(holding, child)) return true;
+  const isOwner = (related: object): boolean =>
+    related instanceof (link.owner.definition.entity as new () => object) &&
+    rowIdentity(link.owner, related) === rowIdentity(link.owner, owner);
+  return assignedRelations(link.target.modelOf(child), child).some(
+    ([relation, related]) =>
       related !== null &&
-      related !== owner &&
-      (branches[0] as Link).ownerColumns.every((column) => link.targetColumns.includes(column)),
+      linkTo(relation, related).ownerColumns.every(({ index }) =>
+        link.targetColumns.some((column) => column.index === index),
+      ) &&
+      !isOwner(related),
   );
+}
+
+/** The call may change the owner's key, and the child has either followed it by now or not. */
+function pointsAtOwner({ link, owner, ownerRow }: Holding, child: object): boolean {
+  const { target, ownerColumns, targetColumns, fixed } = link;
+  // The child's stored key serves where its class has no property for it.
+  const row = currentRow(target, child, [...targetColumns, ...fixed.map(([column]) => column)]);
+  if (targetColumns.some(({ index }) => row[index] === undefined || row[index] === null)) return false;
+  if (fixed.some(([column, value]) => !column.holds(row[column.index], value))) return false;
+  const own = matchKey(targetColumns, ({ index }) => row[index]);
+  return [ownerRow, trackerOf(link.owner).get(owner)].some((stored) => {
+    const key = stored
+      ? convertKey(ownerColumns, targetColumns, (column) => rawOf(stored, column))
+      : keyFor(link.owner, owner, ownerColumns, targetColumns);
+    return key !== undefined && matchKey(targetColumns, (_, index) => key[index]) === own;
+  });
 }
 
 /** Tells the children that were taken out from those that only moved, anywhere in the call. */
 export function cancelMoves(changes: ChangeSet, { link, holdings }: Orphans, arrivals: Arrivals): Removals {
   const { target } = link;
-  const taken = holdings.flatMap(({ owner, state }) =>
-    state.removed.filter(
+  const taken = holdings.flatMap((holding) =>
+    holding.state.removed.filter(
       (child) =>
-        trackerOf(target).get(child) &&
-        !changes.progress.removed.has(child) &&
-        !hasMovedOn(link, child, owner),
+        trackerOf(target).get(child) && !changes.progress.removed.has(child) && !hasMovedOn(holding, child),
     ),
   );
   if (taken.length === 0) return { link, children: [] };

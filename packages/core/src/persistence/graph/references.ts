@@ -1,3 +1,5 @@
+import { readValues } from '../../entities/access/read-entity';
+import { changedColumns } from '../../entities/tracking/changes';
 import { trackerOf } from '../../entities/tracking/tracker';
 import { EntityNotFoundError } from '../../errors';
 import type { Scalar } from '../../fields/codec';
@@ -45,11 +47,21 @@ function referenceTo(plan: Plan, columns: readonly Column[], given: readonly unk
   const { model } = plan;
   const keys = given.flatMap((one) => {
     const isEntity = one instanceof (model.definition.entity as new () => object);
-    if (isEntity && (trackerOf(model).get(one) || lacksKey(model, one, columns))) return [];
+    if (isEntity && (wasLoadedWithKey(model, one, columns) || lacksKey(model, one, columns))) return [];
     const key = isEntity ? keyFor(model, one, columns, columns) : keyParts(model, one, columns);
     return key ? [key] : [];
   });
   return { plan: revise(plan, { trashed: 'with' }), columns, keys };
+}
+
+/** The scopes have seen a loaded entity's row, but not the row that an edited key names. */
+function wasLoadedWithKey(model: Model, entity: object, columns: readonly Column[]): boolean {
+  const snapshot = trackerOf(model).get(entity);
+  if (!snapshot) return false;
+  const member = model.modelOf(entity);
+  return !changedColumns(member, readValues(member, entity), snapshot).some(({ index }) =>
+    columns.some((column) => column.index === index),
+  );
 }
 
 /** Refuses a row that a global scope hides. One that does not exist is left to the foreign key, if there is one. */

@@ -8,7 +8,7 @@ import type { Relation } from '../../model/relation';
 import { groupBy } from '../../support/objects';
 import { STORE } from '../entities/dispatch';
 import { agrees, assignedRelations, lacksKey, linkTo, pointerToOwner } from '../entities/foreign-keys';
-import type { Batch, ChangeSet, Claim, Orphans, Task } from './change-set';
+import type { Batch, ChangeSet, Claim, Opening, Orphans, Task } from './change-set';
 
 /** An entity cannot be written until another one is, since it points at that one's new row or new key. */
 interface Wait {
@@ -27,7 +27,7 @@ export interface StoreStep {
   readonly withheld: ReadonlyMap<object, readonly (Relation | Claim)[]>;
 }
 
-export type WriteStep = StoreStep | Orphans | Task;
+export type WriteStep = StoreStep | Opening | Orphans | Task;
 
 /** Puts the stages in an order in which every foreign key has its row. It keeps their own order wherever it can. */
 export function schedule(changes: ChangeSet): WriteStep[] {
@@ -123,7 +123,7 @@ function inOrder(
   let place = 0;
 
   for (const stage of stages) {
-    if ('link' in stage) steps.push(stage);
+    if ('opens' in stage || 'link' in stage) steps.push(stage);
     else if ('run' in stage) postponed.push(stage);
     else {
       let ready: object[] = [];
@@ -175,7 +175,7 @@ function secondWrites({ batches }: ChangeSet, withheld: StoreStep['withheld']): 
   return Array.from(
     groupBy(withheld.keys(), (entity) => (batches.get(entity) as Batch).model),
     ([model, entities]) => ({
-      batch: { model, mode: STORE, branches: false },
+      batch: { model, mode: STORE },
       entities,
       withheld: new Map(),
     }),

@@ -3,11 +3,12 @@ import { followWrite, markStored } from '../../entities/relation-state';
 import { changedColumns } from '../../entities/tracking/changes';
 import { trackerOf } from '../../entities/tracking/tracker';
 import type { Model } from '../../model/model';
+import { familyHears } from '../../model/notify';
 import { groupBy } from '../../support/objects';
 import { STORE, storeRunsUserCode, storeThroughMapper } from '../entities/dispatch';
 import { applyPointer, pointerToOwner, withheldRelations } from '../entities/foreign-keys';
 import { pendingRowsOf } from '../entities/pending-row';
-import { removeEntities } from '../entities/remove';
+import { eventsOf, removeEntities } from '../entities/remove';
 import { selfLinks } from '../entities/self-references';
 import type { StoreMode } from '../entities/store';
 import { checkVersions } from '../rows/change-rows';
@@ -37,10 +38,8 @@ export async function writeChanges(
       ),
     );
     const steps = schedule(changes);
-    if (first) {
-      for (const reference of changes.references) await checkReference(operation, reference);
-      await checkOwnerVersions(operation, changes);
-    }
+    if (first) for (const reference of changes.references) await checkReference(operation, reference);
+    await checkOwnerVersions(operation, changes);
     const run = (own: WriteOperation): Promise<boolean> => runSteps(own, changes, steps, removals);
     if (await (steps.length > 1 ? operation.atomically(run) : run(operation)))
       return recordRelations(operation, changes);
@@ -59,12 +58,17 @@ export function storeList(
 }
 
 /** An owner that is not written itself must still be current if its relations are. */
-async function checkOwnerVersions(operation: WriteOperation, { holdings }: ChangeSet): Promise<void> {
-  const edited = [...holdings].filter(({ model, owner, link, state }) => {
+async function checkOwnerVersions(
+  operation: WriteOperation,
+  { holdings, progress }: ChangeSet,
+): Promise<void> {
+  const edited = [...holdings].filter(({ model, owner, ownerRow, link, state }) => {
     const snapshot = model.version && trackerOf(model).get(owner);
-    if (!snapshot || !link.kind.isEdited?.(link, state)) return false;
+    if (!snapshot || snapshot.row !== ownerRow?.row || progress.checked.has(owner)) return false;
+    if (!link.kind.isEdited?.(link, state)) return false;
     return changedColumns(model, readValues(model, owner), snapshot).length === 0;
   });
+  for (const { owner } of edited) progress.checked.add(owner);
   for (const [root, group] of groupBy(edited, ({ model }) => model.root))
     await checkVersions(
       operation,
@@ -86,25 +90,27 @@ async function runSteps(
 ): Promise<boolean> {
   const { progress } = changes;
   const late: Removals[] = [];
-  let heard = false;
-  for (const [index, step] of steps.entries()) {
-    if ('run' in step) await step.run(operation);
+  // User code may have changed the graph. Only new work counts, so that collecting again comes to an end.
+  let userCodeRan = false;
+  let allOpened = true;
+  for (const step of steps) {
+    if ('opens' in step) {
+      if (userCodeRan) return false;
+      if (!changes.open(step)) allOpened = false;
+    } else if ('run' in step) await step.run(operation);
     else if ('link' in step) {
       const due = stillDue(changes, removals.get(step) as Removals);
-      if (due.children.length > 0 && !(await removeEarly(operation, changes, due))) late.unshift(due);
+      if (due.children.length === 0) continue;
+      if (await removeEarly(operation, changes, due))
+        userCodeRan ||= familyHears(due.link.target, eventsOf('remove'));
+      else late.unshift(due);
     } else {
-      const { batch, entities } = step;
-      if (batch.branches && storeRunsUserCode(batch.model)) {
-        for (const entity of entities.filter((one) => !progress.stored.has(one))) {
-          progress.holdings.delete(entity);
-          heard = true;
-        }
-      }
+      userCodeRan ||=
+        storeRunsUserCode(step.batch.model) && step.entities.some((entity) => !progress.stored.has(entity));
       await storeStep(operation, changes, step);
-      const next = steps.at(index + 1);
-      if (heard && !(next && 'batch' in next && next.batch === batch)) return false;
     }
   }
+  if (userCodeRan && !allOpened) return false;
   for (const due of late) await remove(operation, changes, stillDue(changes, due));
   return true;
 }
@@ -115,6 +121,8 @@ async function storeStep(
   { batch, entities, withheld }: StoreStep,
 ): Promise<void> {
   const { model, mode } = batch;
+  for (const entity of entities)
+    if (!progress.stored.has(entity)) progress.stored.set(entity, trackerOf(model).get(entity));
   try {
     for (const entity of entities) {
       const later = withheld.get(entity) ?? [];
@@ -141,7 +149,6 @@ async function storeStep(
     for (const entity of withheld.keys()) withheldRelations.delete(entity);
   }
   for (const entity of entities) {
-    progress.stored.add(entity);
     if (withheld.has(entity)) progress.unfinished.add(entity);
     else progress.unfinished.delete(entity);
   }
@@ -152,7 +159,7 @@ async function removeEarly(operation: WriteOperation, changes: ChangeSet, due: R
   // Another path of the graph stores it, which would bring it back.
   if (due.children.some((child) => changes.batches.has(child) && !changes.progress.stored.has(child)))
     return false;
-  const movers = moversBelow(changes, due);
+  const movers = await moversBelow(operation, changes, due);
   if (movers.length > 0) {
     if (!mayFreeUniqueValue(due) || !movers.every(({ canWait }) => canWait)) return false;
     await unhook(operation, movers);

@@ -23,8 +23,8 @@ export const has: LinkKind = {
   isEdited: (link, { added, removed }) => added.length > 0 || (removed.length > 0 && removesOrphans(link)),
   diff,
   remove({ link, below }, holdings, operation, removal) {
-    const children = holdings.flatMap(({ owner, state }) =>
-      withRows(link, state.current).filter((child) => !hasMovedOn(link, child, owner)),
+    const children = holdings.flatMap((holding) =>
+      withRows(link, holding.state.current).filter((child) => !hasMovedOn(holding, child)),
     );
     return removeGraph(operation, below, children, removal);
   },

@@ -25,9 +25,10 @@ export function diff({ link, below }: Edge, holdings: readonly Holding[], change
     const { owner, state } = holding;
     for (const child of state.current) link.target.modelOf(child);
     for (const child of state.added) changes.arrivals.push([child, link]);
-    const pointed = changesUniqueKey(holding)
-      ? state.current.filter((child) => state.added.includes(child) || !hasMovedOn(link, child, owner))
-      : state.added;
+    const pointed = new Set(state.added);
+    if (changesUniqueKey(holding))
+      for (const child of state.current)
+        if (!pointed.has(child) && !hasMovedOn(holding, child)) pointed.add(child);
     for (const child of pointed) changes.point(child, { link, owner, forced: false });
   }
   if (removesOrphans(link)) changes.stages.push({ link, holdings });
@@ -37,14 +38,13 @@ export function diff({ link, below }: Edge, holdings: readonly Holding[], change
   );
 }
 
-/** Whether the children hang from a unique field that is about to change. They follow a primary key by themselves. */
-function changesUniqueKey({ link, model, owner }: Holding): boolean {
+/** Whether the children hang from a unique field that this call changes. They follow a primary key by themselves. */
+function changesUniqueKey({ link, model, owner, ownerRow }: Holding): boolean {
   const { ownerColumns } = link;
   if (ownerColumns.every(({ field }) => field.primary) || !keyOn(model, ownerColumns)) return false;
-  const snapshot = trackerOf(model).get(owner);
   return (
-    snapshot !== undefined &&
-    changedColumns(model, readValues(model, owner), snapshot).some((column) => ownerColumns.includes(column))
+    ownerRow !== undefined &&
+    changedColumns(model, readValues(model, owner), ownerRow).some((column) => ownerColumns.includes(column))
   );
 }
 
@@ -69,8 +69,9 @@ export async function add(call: RelationCall, related: unknown): Promise<void> {
       removed: replaced,
       changed: true,
     };
+    const ownerRow = trackerOf(model).get(owner);
     if (replaced.length > 0)
-      changes.stages.push({ link, holdings: [{ link, model, relation, owner, state }] });
+      changes.stages.push({ link, holdings: [{ link, model, relation, owner, ownerRow, state }] });
     changes.store(target, children);
   });
   const isAdded = (child: object): boolean =>
