@@ -10,7 +10,10 @@ export function testSql(level: ConditionSql, condition: TestCondition, place: Pl
   const exact = exactSql(level, condition, slots);
   const helps = !place.negated && condition.operands[0].source !== 'aggregate';
   const implied = helps ? impliedSql(level, condition, slots, place) : [];
-  return implied.length > 0 ? sql`(${allOf([exact, ...implied])})` : exact;
+  if (implied.length === 0) return exact;
+  const { roughIndexes } = level.bindings.connection.dialect.planner;
+  const isDear = roughIndexes && condition.operands[0].column.kind === 'instant';
+  return sql`(${allOf([isDear ? roughIndexes.testedLast(exact) : exact, ...implied])})`;
 }
 
 const jsonTypeOf = ({ test }: TestCondition): JsonScalarType => test.slice('json '.length) as JsonScalarType;

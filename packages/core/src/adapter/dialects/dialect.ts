@@ -63,6 +63,8 @@ export interface RoughIndexes {
   /** The same, for a list that `ListSyntax` bound. */
   aroundList(reference: Sql, list: Sql, column: SqlColumn): Sql[];
   firstKeys(request: FirstKeys): Sql;
+  /** A condition that is tested only where all the others hold. */
+  testedLast(condition: Sql): Sql;
 }
 
 /** How the first rows of each parent are read from an index, without the rest. */

@@ -9,16 +9,41 @@ import { asReal, comparable, floatsAround, operand } from './expressions';
 
 const ROUGH = new Set<SqlColumn['kind']>(['instant', 'date', 'time', 'decimal']);
 
+const isOnUtc = ({ field }: SqlColumn): boolean => (field.timezone ?? 'UTC') === 'UTC';
+
 /** Texts before and after every spelling of a comparable date or time. */
-function textsAround(value: Sql, { kind, field }: SqlColumn): [low: Sql, high: Sql] {
+function textsAround(value: Sql, column: SqlColumn): [low: Sql, high: Sql] {
+  const { kind } = column;
   if (kind === 'date') return [value, sql`${value} || '~'`];
   if (kind === 'time') return [sql`substr(${value}, 1, 5)`, sql`substr(${value}, 1, 5) || '~'`];
   // An offset is less than a day, and so is that of the column's own clock.
-  const days = field.timezone === undefined || field.timezone === 'UTC' ? 1 : 2;
+  const days = isOnUtc(column) ? 1 : 2;
   return [
     sql`coalesce(strftime('%Y-%m-%d %H', ${value}, ${sql.lit(`-${days} days`)}), '')`,
     sql`coalesce(strftime('%Y-%m-%dT%H~', ${value}, ${sql.lit(`+${days} days`)}), '~')`,
   ];
+}
+
+/** The texts that `screen` compares with, for the least (side 0) or the most (side 1) that a comparable instant may be. */
+function minuteTexts(value: Sql, side: number): Sql[] {
+  const [minute, between] = [sql`substr(${value}, 1, 16)`, sql`substr(${value}, 1, 10) || '!'`];
+  // A date alone is its midnight, and sorts before every time of that day.
+  const spaced = side === 0 ? sql`replace(${minute}, ' 00:00', '')` : sql`${minute} || '~'`;
+  const withT = sql`replace(${spaced}, ' ', 'T')`;
+  return side === 0 ? [withT, spaced, between] : [spaced, between, withT];
+}
+
+/**
+ * Spares most of a widened range the exact test: a text without an offset sorts by its time, among a day's texts that
+ * have a space before the time, or among those that have a T.
+ */
+function screen(reference: Sql, column: SqlColumn, side: number, [limit, from, to]: readonly Sql[]): Sql {
+  const offsets = ['*+*', '*:*-*', ...(isOnUtc(column) ? [] : ['*Z'])];
+  const hasOffset = sql.join(
+    offsets.map((pattern) => sql`${reference} glob ${sql.lit(pattern)}`),
+    sql` or `,
+  );
+  return sql`(${reference} ${side === 0 ? sql`>=` : sql`<=`} ${limit} or ${reference} between ${from} and ${to} or ${hasOffset})`;
 }
 
 /** The conditions for values from `least` to `most`, of which either may be absent. */
@@ -26,7 +51,13 @@ function within(reference: Sql, column: SqlColumn, least: Sql | undefined, most:
   return [least, most].flatMap((value, side) => {
     if (!value) return [];
     const is = side === 0 ? sql`>=` : sql`<=`;
-    if (column.kind !== 'decimal') return [sql`${reference} ${is} ${textsAround(value, column)[side]}`];
+    if (column.kind !== 'decimal') {
+      const range = sql`${reference} ${is} ${textsAround(value, column)[side]}`;
+      return column.kind === 'instant'
+        ? [range, screen(reference, column, side, minuteTexts(value, side))]
+        : [range];
+    }
+
     // Both compare as numbers. A numeric column's own index serves the first, and an index on the cast the second.
     const bound = floatsAround(value)[side];
     return [sql`${reference} ${is} ${asReal(bound)}`, sql`${asReal(reference)} ${is} ${bound}`];
@@ -95,11 +126,19 @@ function firstKeys(request: FirstKeys): Sql {
     // If all are in our spelling, the rows that tie with the edge were already in their order.
     const [ours, stored] = [sql`min(${STORED} is ${VALUE})`, sql`${worst}(${STORED})`];
     const next = sql`case when ${descending ? sql`not ` : sql``}${ours} then ${stored} || char(1) else ${stored} end`;
-    edge = sql`${next} as ${STORED}, ${descending ? sql`min(coalesce(${VALUE}, ''))` : sql`max(${VALUE})`} as ${VALUE}`;
+    const last = descending ? sql`min(coalesce(${VALUE}, ''))` : sql`max(${VALUE})`;
+    edge = sql`${next} as ${STORED}, ${last} as ${VALUE}`;
+
     const [low, high] = textsAround(VALUE, column);
+    const side = descending ? 0 : 1;
+    const minutes = column.kind === 'instant' ? minuteTexts(last, side) : [];
+    const names = minutes.map((_, index) => sql.id(`holloway_m${index}`));
+    edge = sql.join([edge, ...minutes.map((text, index) => sql`${text} as ${names[index]}`)]);
+
     near = [
       sql`likelihood(${reference} >= ${descending ? low : STORED}, 0.1)`,
       sql`likelihood(${reference} < ${descending ? STORED : high}, 0.1)`,
+      ...(names.length > 0 ? [screen(reference, column, side, names)] : []),
       sql`${exact} ${descending ? sql`>=` : sql`<=`} ${VALUE}`,
     ];
   }
@@ -111,7 +150,14 @@ function firstKeys(request: FirstKeys): Sql {
 }
 
 export const sqlitePlanner: Planner = {
-  roughIndexes: { appliesTo: ({ kind }) => ROUGH.has(kind), around, aroundList, firstKeys },
+  roughIndexes: {
+    appliesTo: ({ kind }) => ROUGH.has(kind),
+    around,
+    aroundList,
+    firstKeys,
+    // SQLite tests a correlated subquery after every other condition.
+    testedLast: (condition) => sql`(select ${condition})`,
+  },
   parentSeeks: {
     form: 'keys',
     cost: 20,
