@@ -37,5 +37,7 @@ export function checkingHits(bind: Bind): Bind {
 
 /** `reusable` only says whether the statement was compiled with a key. */
 function comparable({ statement, parameters }: BoundStatement): object {
-  return { ...statement, reusable: undefined, parameters };
+  const plain = statement.forPlainIndexes;
+  const forPlainIndexes = plain && { ...plain, statement: plain.statement.sql };
+  return { ...statement, reusable: undefined, forPlainIndexes, parameters };
 }

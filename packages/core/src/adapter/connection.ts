@@ -1,10 +1,12 @@
 import { QueryError, TransactionError } from '../errors';
+import { andThen } from '../support/maybe-promise';
 import { quote } from '../support/messages';
 import type { MaybePromise } from '../support/objects';
 import type { Database } from '../support/untyped';
 import { currentContext, currentTransaction, transactionsOf } from './ambient';
 import type { PoolOptions } from './config/connection-options';
-import type { Dialect } from './dialects/dialect';
+import { DatabaseFacts } from './database-facts';
+import type { Dialect, Sql } from './dialects/dialect';
 import type { Failure } from './failure';
 import type { Replicas } from './pool/replicas';
 import type { Server } from './pool/server';
@@ -39,6 +41,7 @@ function asFromServer(result: StatementResult): MaybePromise<StatementResult> {
 /** A named database: its primary, its replicas, and the choice between them and the ambient transaction. */
 export class Connection {
   readonly db: Database;
+  readonly facts = new DatabaseFacts(this);
 
   constructor(
     readonly name: string,
@@ -61,6 +64,24 @@ export class Connection {
   }
 
   execute(statement: Statement, parameters: readonly unknown[], route: Route): MaybePromise<StatementResult> {
+    const plain = statement.forPlainIndexes;
+    if (!plain) return this.#execute(statement, parameters, route);
+    const { table, column, sources } = plain;
+    const question = (): Sql => this.dialect.planner.hasPlainIndexes?.(table, column) as Sql;
+    return andThen(this.facts.ask(['plain', table, column], question, route), ([[isPlain]]) => {
+      if (!isPlain) return this.#execute(statement, parameters, route);
+      const values = sources.map((source) =>
+        typeof source === 'number' ? parameters[source] : source.value,
+      );
+      return this.#execute(plain.statement, values, route);
+    });
+  }
+
+  #execute(
+    statement: Statement,
+    parameters: readonly unknown[],
+    route: Route,
+  ): MaybePromise<StatementResult> {
     const transaction = this.#transactionOf(route);
     if (statement.writes) this.noteWrite();
     if (transaction?.implicit && transaction !== route.transaction && this.#needsSavepoint(statement, route))

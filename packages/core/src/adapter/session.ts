@@ -19,6 +19,15 @@ export interface StatementDetails {
   readonly joinsByKey?: boolean;
 }
 
+/** Another way to write a statement, for a column whose indexes all hold NULL last. */
+export interface PlainIndexForm {
+  readonly table: ComparedText['table'];
+  readonly column: string;
+  readonly statement: Statement;
+  /** For each of its parameters, the place of that value among the usual form's, or the value itself. */
+  readonly sources: readonly (number | { readonly value: unknown })[];
+}
+
 export interface Statement {
   readonly sql: string;
   /** Rows as arrays for the ORM, as objects for SQL written by hand. */
@@ -33,6 +42,7 @@ export interface Statement {
   /** A question of the ORM's own about the database, which query listeners are not told of. */
   readonly unobserved?: boolean;
   readonly details?: StatementDetails;
+  readonly forPlainIndexes?: PlainIndexForm;
   readonly controlsTransaction?: boolean;
   /** Hand-written SQL in a read-only transaction, which may write although its keywords do not say so. */
   readonly mustNotWrite?: boolean;

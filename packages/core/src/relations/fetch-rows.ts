@@ -5,7 +5,7 @@ import type { Row } from '../adapter/session';
 import type { Layout } from '../entities/hydration/layout';
 import { inList } from '../query/filters/condition';
 import { requiring, type Operand } from '../query/plan/plan';
-import { type Selection, selectStatement } from '../sql/select-sql';
+import { type Seeks, type Selection, selectStatement } from '../sql/select-sql';
 import { andThen, mapInSeries } from '../support/maybe-promise';
 import type { MaybePromise } from '../support/objects';
 import type { KeySet } from './key-set';
@@ -45,13 +45,13 @@ function fetchInBatches(
   operands: readonly Operand[],
   keySet: KeySet,
   route: Route,
-  seeks: boolean,
+  seeks: Seeks | undefined,
 ): MaybePromise<Matches> {
   const { plan, layout, outputs = [] } = selection;
   const { model } = plan;
   const { dialect } = model.connection;
   const { form, mostPerStatement } = dialect.planner.parentSeeks;
-  const numbered = seeks || isCollated(operands);
+  const numbered = seeks !== undefined || isCollated(operands);
   const width = (layout?.width ?? 0) + outputs.length;
   const extra = operands.filter((operand) => placeIn(layout, operand) < 0);
   const places = operands.map((operand) =>

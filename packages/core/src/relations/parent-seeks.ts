@@ -2,75 +2,84 @@ import { sql } from 'kysely';
 import type { Route } from '../adapter/connection';
 import type { Sql } from '../adapter/dialects/dialect';
 import { allOf, columnList, tableSql } from '../adapter/dialects/sql-fragments';
-import type { Row } from '../adapter/session';
 import type { Column } from '../model/column';
 import type { Model } from '../model/model';
 import type { Operand, ResolvedPlan } from '../query/plan/plan';
 import { fixedColumns } from '../sql/filter-facts';
-import { bindStatement } from '../sql/statement-cache';
+import type { Seeks } from '../sql/select-sql';
 import { andThen } from '../support/maybe-promise';
-import { memoize } from '../support/memoize';
 import { groupBy, type MaybePromise } from '../support/objects';
 
 // A limit for each parent has two forms. One ranks all the parents' rows in a single pass. The other seeks each
-// parent's first rows in an index, and without that index would scan the table once for each parent. Both give the
-// same rows, so what is known here may be out of date.
+// parent's first rows in an index, and without that index would scan the table once for each parent.
 
-const KEPT_MS = 60_000;
 /** So few seeks are cheap however few rows each one skips. */
 const FEW_PARENTS = 25;
 const SAMPLED_ROWS = 2000;
 
-const answersOf = memoize<Model, Map<string, { rows: Row[]; until: number }>>(() => new Map());
-
-function ask(model: Model, topic: string, question: () => Sql, route: Route): MaybePromise<Row[]> {
-  const answers = answersOf(model);
-  const known = answers.get(topic);
-  if (known && known.until > performance.now()) return known.rows;
-  const { connection } = model;
-  const { statement, parameters } = bindStatement(connection, undefined, [], () => ({
-    sql: question(),
-    writes: false,
-  }));
-  return andThen(connection.execute({ ...statement, unobserved: true }, parameters, route), ({ rows }) => {
-    answers.set(topic, { rows, until: performance.now() + KEPT_MS });
-    return rows;
-  });
+interface IndexPart {
+  readonly name: string;
+  readonly options?: unknown;
 }
 
-/** Whether to seek the first rows of each of so many parents, which `operands` tell apart. */
+/** How to seek the first rows of each of so many parents, which `operands` tell apart; `undefined` if not to. */
 export function seeksEachParent(
   plan: ResolvedPlan,
   operands: readonly Operand[],
   parents: number,
   route: Route,
-): MaybePromise<boolean> {
+): MaybePromise<Seeks | undefined> {
   const order = orderInIndex(plan, operands);
-  if (!order) return false;
+  if (!order) return undefined;
   const holder = plan.pivot ?? plan;
   const { model } = holder;
-  const { parentSeeks } = model.connection.dialect.planner;
+  const { facts, dialect } = model.connection;
+  const { parentSeeks } = dialect.planner;
   const keys = operands.map(({ column }) => column);
-  const fixed = [...keys, ...fixedColumns(holder)];
+  const fixed = new Map([...keys, ...fixedColumns(holder)].map((column) => [nameOf(column), column]));
+  const first = order.findIndex((column) => !column || !fixed.has(nameOf(column)));
+  const sorted = order[first];
+  if (!sorted) return undefined;
+
+  return andThen(indexesOf(model, route), (indexes) => {
+    // The index starts with columns that hold one value for a parent, all its keys among them, and goes on in order.
+    const widthOf = (index: readonly IndexPart[]): number => index.findIndex(({ name }) => !fixed.has(name));
+    const placesIn = (index: readonly IndexPart[]): number[] =>
+      keys.map((key) => index.findIndex(({ name }) => name === nameOf(key)));
+    const index = indexes.find(
+      (parts) =>
+        parts[widthOf(parts)]?.name === nameOf(sorted) &&
+        placesIn(parts).every((place) => place >= 0 && place < widthOf(parts)),
+    );
+    if (!index) return undefined;
+    const leading = index.slice(0, Math.max(...placesIn(index)) + 1);
+    const direction = { descending: plan.orders[first].descending === true, nullable: sorted.nullable };
+    const seeks = {
+      keyOrder:
+        leading.length === 1
+          ? parentSeeks.keyOrder?.(index[0].options, index[widthOf(index)].options, direction)
+          : undefined,
+    };
+    if (parents <= FEW_PARENTS) return seeks;
+    const columns = leading.map(({ name }) => (fixed.get(name) as Column).column);
+    return andThen(
+      facts.ask(['sample', model.table, columns], () => sampleSql(model, columns, keys), route),
+      ([[groups, rows]]) =>
+        Number(rows) >= parentSeeks.cost * Math.max(1, Number(groups)) ? seeks : undefined,
+    );
+  });
+}
+
+function indexesOf({ connection, table, primaryKey }: Model, route: Route): MaybePromise<IndexPart[][]> {
+  const { parentSeeks } = connection.dialect.planner;
+  const ending = parentSeeks.indexesEndWithKey ? primaryKey.map((column) => ({ name: nameOf(column) })) : [];
   return andThen(
-    ask(model, 'indexes', () => parentSeeks.indexParts(model.table), route),
-    (parts) => {
-      const ending = parentSeeks.indexesEndWithKey ? model.primaryKey.map(nameOf) : [];
-      const indexes = Array.from(groupBy(parts, ([index]) => index).values(), (index) => [
-        ...index.map(([, column]) => (column === null ? '' : String(column).toLowerCase())),
+    connection.facts.ask(['indexes', table], () => parentSeeks.indexParts(table), route),
+    (rows) =>
+      Array.from(groupBy(rows, ([index]) => index).values(), (parts) => [
+        ...parts.map(([, column, options]) => ({ name: String(column ?? '').toLowerCase(), options })),
         ...ending,
-      ]);
-      const serving = indexes.find((index) => serves(index, keys, fixed, order));
-      if (!serving || parents <= FEW_PARENTS) return serving !== undefined;
-      const leading = serving.slice(0, Math.max(...keys.map((key) => serving.indexOf(nameOf(key)))) + 1);
-      const columns = leading.map(
-        (name) => (fixed.find((column) => nameOf(column) === name) as Column).column,
-      );
-      return andThen(
-        ask(model, JSON.stringify(columns), () => sampleSql(model, columns, keys), route),
-        ([[groups, rows]]) => Number(rows) >= parentSeeks.cost * Math.max(1, Number(groups)),
-      );
-    },
+      ]),
   );
 }
 
@@ -91,20 +100,6 @@ function orderInIndex(plan: ResolvedPlan, operands: readonly Operand[]): (Column
     if (!pivot || by.source === 'pivot') return by.column;
     return link?.pivot?.targetColumns[link.targetColumns.indexOf(by.column)];
   });
-}
-
-/** The index starts with columns that hold one value for a parent, all its keys among them, and goes on in order. */
-function serves(
-  index: readonly string[],
-  keys: readonly Column[],
-  fixed: readonly Column[],
-  order: readonly (Column | undefined)[],
-): boolean {
-  const names = fixed.map(nameOf);
-  const width = index.findIndex((name) => !names.includes(name));
-  const first = order.find((column) => !column || !names.includes(nameOf(column)));
-  if (width < 0 || !first || index[width] !== nameOf(first)) return false;
-  return keys.every((key) => index.slice(0, width).includes(nameOf(key)));
 }
 
 /** How many parents the first entries of an index have, and how many entries those are. */

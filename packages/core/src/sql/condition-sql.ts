@@ -105,8 +105,12 @@ export class ConditionSql {
 
   /** `plainEnums` takes each enum to be stored as text. */
   orders(plan: ResolvedPlan, plainEnums = false): Sql[] {
-    const nonNull = nonNullOperands(plan);
+    const { bindings } = this;
+    const nonNull = bindings.plainIndexes ? nonNullOperands(plan) : [];
+    const needsIndex = plan.limit !== undefined && bindings.connection.dialect.planner.hasPlainIndexes;
     return plan.orders.map(({ by, descending }) => {
+      if (needsIndex && (by.source === 'row' || by.source === 'pivot') && by.column.nullable)
+        bindings.ordersByNullable(this.#scopeOf(by).table, by.column.column);
       if (by.source === 'raw')
         return descending === undefined ? by.fragment : sql`${by.fragment} ${direction(descending)}`;
       return this.#syntax.order(this.sortKey(by, plainEnums), descending === true, mayBeNull(by, nonNull));

@@ -92,7 +92,7 @@ function inTurn(level: ConditionSql, [part, ...later]: readonly ResolvedPlan[], 
 function byFirstOrder(level: ConditionSql, plan: ResolvedPlan): ResolvedPlan[] | undefined {
   const [{ by, descending } = { by: undefined }, ...orders] = plan.orders;
   if (by?.source !== 'row') return undefined;
-  const { nullsSortLast, rangesTakeNull, roughIndexes } = level.bindings.connection.dialect.planner;
+  const { rangesTakeNull, roughIndexes } = level.bindings.connection.dialect.planner;
   const where = (condition: Condition): ResolvedPlan => requiring(revise(plan, { orders }), condition);
   const nullable = mayBeNull(by, nonNullOperands(plan));
   const nulls = nullable ? [where(isSqlNull(by))] : [];
@@ -104,7 +104,7 @@ function byFirstOrder(level: ConditionSql, plan: ResolvedPlan): ResolvedPlan[] |
       where(raw(level.holdsFlag(level.value(by), by.column, flag))),
     );
     rising = [...nulls, ...flags];
-  } else if (nullable && (nullsSortLast || (!rangesTakeNull && allowsNull(plan, by)))) {
+  } else if (nullable && (level.bindings.plainIndexes || (!rangesTakeNull && allowsNull(plan, by)))) {
     if (conjuncts(conditionsOf(plan)).some((condition) => isNullTest(condition, by))) return undefined;
     rising = [...nulls, requiring(plan, not(isSqlNull(by)))];
   } else return undefined;

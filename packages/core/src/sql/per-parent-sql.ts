@@ -3,7 +3,7 @@ import type { Sql } from '../adapter/dialects/dialect';
 import { aliased } from '../adapter/dialects/sql-fragments';
 import { InvalidQueryError } from '../errors';
 import type { Condition } from '../query/filters/condition';
-import { type Operand, requiring, type ResolvedPlan } from '../query/plan/plan';
+import { type Operand, requiring, type ResolvedPlan, revise } from '../query/plan/plan';
 import type { ConditionSql } from './condition-sql';
 import { countOf, firstKeys, limitedWhere, mayRepeat, raw, whereAmong } from './first-rows';
 import type { KeyedSelection } from './select-sql';
@@ -72,7 +72,19 @@ export function perParentSql(
   const { table, on } = level.numbered(operands, keys, KEYS);
   const own = requiring(plan, raw(on));
   const parents = sql`${table} as ${sql.id(KEYS)}`;
-  if (form === 'lateral') return inOrder(sql`${parents} cross join lateral (${firstRows(own, POSITION)})`);
+  if (form === 'lateral') {
+    const key = level.value(operands[0]);
+    // With `=`, the planner would drop the key from the order.
+    const led = (order: string): ResolvedPlan =>
+      revise(requiring(plan, raw(sql`${key} = any(array[${sql.id(KEYS, 'holloway_k0')}])`)), {
+        orders: [
+          { by: { source: 'raw', fragment: sql`${key} ${sql.raw(order)}` }, descending: undefined },
+          ...plan.orders,
+        ],
+      });
+    const child = seeks.keyOrder === undefined ? own : led(seeks.keyOrder);
+    return inOrder(sql`${parents} cross join lateral (${firstRows(child, POSITION)})`);
+  }
   const first = firstKeys(level, own, count);
   return rank(
     mayRepeat(level, first) ? sql`${parents} cross join ${from}${whereAmong(level, own, first)}` : everyRow(),

@@ -21,6 +21,12 @@ import type { BoundStatement, DraftDetails } from './statement-cache';
 import { type Bindings, StatementKey } from './statement-key';
 import { TableScope } from './table-scope';
 
+/** An index has each parent's rows in order, so only the first ones need be read. */
+export interface Seeks {
+  /** As `ParentSeeks.keyOrder` gave it. */
+  readonly keyOrder: string | undefined;
+}
+
 export interface Selection {
   readonly plan: ResolvedPlan;
   /** The entities' part of each row, if there is one. */
@@ -30,8 +36,7 @@ export interface Selection {
   readonly numbered?: {
     readonly operands: readonly Operand[];
     readonly parameters: readonly unknown[];
-    /** An index has each key's rows in order, so only its first ones need be read. */
-    readonly seeks?: boolean;
+    readonly seeks?: Seeks;
   };
   /** Makes limit and offset count for each parent, which these operands (or else `numbered`) tell apart. */
   readonly perParent?: readonly Operand[];
@@ -52,7 +57,8 @@ export function keySelection(key: StatementKey, selection: Selection): KeyedSele
   if (outputs) for (const output of outputs) key.operand(output);
   key.source(plan);
   key.orders(plan);
-  if (numbered) key.add(numbered.seeks ? 'seek' : 'n', numbered.parameters.length);
+  if (numbered)
+    key.add(numbered.seeks ? (numbered.seeks.keyOrder ?? 'seek') : 'n', numbered.parameters.length);
   if (perParent) key.add('each');
   if (numbered ?? perParent)
     for (const operand of numbered?.operands ?? perParent ?? []) key.operand(operand);

@@ -2,7 +2,7 @@ import { type RawBuilder, sql } from 'kysely';
 import type { Connection } from '../adapter/connection';
 import type { Sql } from '../adapter/dialects/dialect';
 import { checkParameterCount, toRawParameter } from '../adapter/kysely/raw-parameters';
-import type { ComparedText, Statement, StatementDetails } from '../adapter/session';
+import type { ComparedText, PlainIndexForm, Statement, StatementDetails } from '../adapter/session';
 import type { Column } from '../model/column';
 import { memoize } from '../support/memoize';
 import { type Token, TokenCache } from '../support/token-cache';
@@ -20,6 +20,7 @@ export interface Draft {
   readonly returns?: readonly Column[];
   readonly oneRow?: boolean;
   readonly details?: DraftDetails;
+  readonly forPlainIndexes?: Pick<PlainIndexForm, 'table' | 'column'> & { readonly sql: Sql };
 }
 
 export interface DraftDetails extends Pick<StatementDetails, 'sortedTexts' | 'joinsByKey'> {
@@ -79,7 +80,7 @@ function compile(
   const { dialect, db } = connection;
   checkParameterCount(dialect, count);
   const slots = Array.from({ length: count }, (_, index) => sql.val(new Slot(index)));
-  const { sql: expression, writes, returns = [], oneRow, details } = draft(slots);
+  const { sql: expression, writes, returns = [], oneRow, details, forPlainIndexes } = draft(slots);
   const query = (expression as RawBuilder<unknown>).compile(db);
   checkParameterCount(dialect, query.parameters.length);
   const sources = query.parameters.map((source) =>
@@ -88,29 +89,46 @@ function compile(
   const inOrder =
     sources.length === count &&
     sources.every((source, index) => source instanceof Slot && source.index === index);
-  return {
-    statement: {
-      sql: query.sql,
-      returns: 'arrays',
-      writes,
-      reusable: keyed && query.sql.length <= LONGEST_KEPT_SQL,
-      oneRow,
-      details: details && {
-        ...details,
-        compared:
-          details.compared &&
-          sources.map((source) =>
-            source instanceof Slot ? details.compared?.get(slots[source.index]) : undefined,
-          ),
-        sortedEnums: details.sortedEnums && {
-          places: details.sortedEnums.places,
-          otherwise: (details.sortedEnums.otherwise as RawBuilder<unknown>).compile(db).sql,
-        },
+  const statement: Statement = {
+    sql: query.sql,
+    returns: 'arrays',
+    writes,
+    reusable: keyed && query.sql.length <= LONGEST_KEPT_SQL,
+    oneRow,
+    details: details && {
+      ...details,
+      compared:
+        details.compared &&
+        sources.map((source) =>
+          source instanceof Slot ? details.compared?.get(slots[source.index]) : undefined,
+        ),
+      sortedEnums: details.sortedEnums && {
+        places: details.sortedEnums.places,
+        otherwise: (details.sortedEnums.otherwise as RawBuilder<unknown>).compile(db).sql,
       },
-      wideIntegers: returns.some(mayPassSafeIntegers),
     },
+    wideIntegers: returns.some(mayPassSafeIntegers),
+  };
+  return {
+    statement: forPlainIndexes
+      ? { ...statement, forPlainIndexes: plainIndexForm(connection, statement, sources, forPlainIndexes) }
+      : statement,
     sources: inOrder ? undefined : sources,
   };
+}
+
+function plainIndexForm(
+  { db, dialect }: Connection,
+  usual: Statement,
+  usualSources: readonly unknown[],
+  { table, column, sql: expression }: NonNullable<Draft['forPlainIndexes']>,
+): PlainIndexForm {
+  const query = (expression as RawBuilder<unknown>).compile(db);
+  const places = new Map(usualSources.map((source, place) => [source, place]));
+  const sources = query.parameters.map((source) =>
+    source instanceof Slot ? (places.get(source) as number) : { value: toRawParameter(dialect, source) },
+  );
+  return { table, column, statement: { ...usual, sql: query.sql }, sources };
 }
 
 /** Where a number must be safe anyway, a rounded one is caught when it is decoded. */

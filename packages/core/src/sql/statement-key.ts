@@ -1,5 +1,5 @@
 import type { Connection } from '../adapter/connection';
-import type { KeyColumns, Sql } from '../adapter/dialects/dialect';
+import type { KeyColumns, Sql, TableName } from '../adapter/dialects/dialect';
 import { comparedText } from '../adapter/dialects/sql-fragments';
 import type { ComparedText } from '../adapter/session';
 import { InvalidQueryError } from '../errors';
@@ -17,6 +17,10 @@ export interface Bindings {
   /** Whether the statement has SQL by hand in it, and how many values it has. */
   readonly handWritten: boolean;
   readonly size: number;
+  /** The form for indexes that hold NULL last is being written. */
+  readonly plainIndexes: boolean;
+  /** Notes that such a form would differ, if this column's indexes are of that kind. */
+  ordersByNullable(table: TableName, column: string): void;
   slot(param: Param): Sql;
   /** Notes that a slot's values are compared with these columns. */
   compares(slot: Sql, keys: Pick<KeyColumns, 'table' | 'columns'>, extraValues?: number): void;
@@ -116,8 +120,13 @@ export class StatementKey {
       const slotOf = new Map(params.map((param, index) => [param, slots[index]]));
       const slot = (param: Param): Sql => slotOf.get(param) as Sql;
       let compared: Map<Sql, ComparedText> | undefined;
-      const drafted = draft({
+      let nullable: { table: TableName; column: string } | undefined;
+      const bindings: Bindings = {
         connection,
+        plainIndexes: false,
+        ordersByNullable(table, column) {
+          nullable ??= { table, column };
+        },
         handWritten: !this.#cacheable,
         size: params.length,
         slot,
@@ -126,8 +135,13 @@ export class StatementKey {
           if (text) (compared ??= new Map()).set(given, text);
         },
         resolved: (plan) => this.#resolve(plan),
-      });
-      return { ...drafted, details: { ...drafted.details, compared } };
+      };
+      const drafted = draft(bindings);
+      const forPlainIndexes = nullable && {
+        ...nullable,
+        sql: draft({ ...bindings, plainIndexes: true }).sql,
+      };
+      return { ...drafted, details: { ...drafted.details, compared }, forPlainIndexes };
     });
   }
 

@@ -76,16 +76,29 @@ export interface ParentSeeks {
   readonly mostPerStatement: number;
   /** Each index goes on with the primary key. */
   readonly indexesEndWithKey: boolean;
-  /** A row for each part of each ordered index of all the table's rows, in order: the index, and its column or NULL. */
+  /** A row for each part of each ordered index of all the table's rows, in order: the index, its column or NULL, and its options. */
   indexParts(table: TableName): Sql;
+  /**
+   * Present where the planner may look for a parent's rows along an index on the order alone, and read all of it for
+   * a parent that has none. An order that starts with the key leaves it only the right index. Given the options of
+   * that index's first part and of the part that is ordered by, this says how to order the key, if that can be done.
+   */
+  keyOrder?(
+    key: unknown,
+    part: unknown,
+    order: { descending: boolean; nullable: boolean },
+  ): string | undefined;
 }
 
 /** What a database's planner does not see by itself. */
 export interface Planner {
   readonly roughIndexes?: RoughIndexes;
   readonly parentSeeks: ParentSeeks;
-  /** A plain index holds NULL as the largest value, so it cannot give our order of a nullable column. */
-  readonly nullsSortLast: boolean;
+  /**
+   * Present where a plain index holds NULL last, and so needs other SQL than one that `sync` made. The query gives
+   * true if the column is in such indexes only.
+   */
+  hasPlainIndexes?(table: TableName, column: string): Sql;
   /** `a < 1 or a is null` is read as one range of an index. */
   readonly rangesTakeNull: boolean;
   /** A cursor seeks by `(a, b) > (1, 2)`, and not by the same written out with OR. */

@@ -11,7 +11,6 @@ export const mysqlPlanner: Planner = {
     indexParts: ({ name, schema }) =>
       sql`select index_name, if(sub_part is null, column_name, null) from information_schema.statistics where table_schema = ${schema ?? sql`database()`} and table_name = ${name} and index_type = 'BTREE' order by index_name, seq_in_index`,
   },
-  nullsSortLast: false,
   rangesTakeNull: true,
   seeksByRow: false,
   joinsSubqueries: true,

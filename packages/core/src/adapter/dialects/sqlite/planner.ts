@@ -166,7 +166,6 @@ export const sqlitePlanner: Planner = {
     indexParts: ({ name, schema = 'main' }) =>
       sql`select i.name, part.name from pragma_index_list(${name}, ${schema}) as i, pragma_index_info(i.name, ${schema}) as part where not i.partial order by i.name, part.seqno`,
   },
-  nullsSortLast: false,
   rangesTakeNull: false,
   seeksByRow: true,
   joinsSubqueries: false,
