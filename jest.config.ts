@@ -30,6 +30,8 @@ const config: Config = {
     'String',
     'Symbol',
   ],
+  // On a busy machine a worker with nothing left open can take longer to end than Jest's default of 500 ms.
+  workerGracefulExitTimeout: 30_000,
   testTimeout: 120_000,
 };
 
