@@ -79,7 +79,9 @@ describeEachDatabase('a baseline', (database) => {
     expect(await dump(copy, original.name)).toEqual(await dump(original));
     for (const { orm } of [original, copy]) expect(await run(orm, settings)).toEqual(before);
     expect(Number((await run(copy.orm, 'select total from a_totals'))[0].total)).toBe(0);
-    await run(copy.orm, "insert into users (email) values ('bob@example.com')");
+    // Oracle's MySQL refuses the zero date that is one column's default.
+    const insert = database.product === 'mysql' ? 'insert ignore' : 'insert';
+    await run(copy.orm, `${insert} into users (email) values ('bob@example.com')`);
     expect(Number((await run(copy.orm, 'select id from users'))[0].id)).toBe(1);
     expect(migration.down).toBeUndefined();
   });
