@@ -23,6 +23,7 @@ import {
   type Subquery,
   withTieBreakers,
 } from '../query/plan/plan';
+import { memoize } from '../support/memoize';
 import { isNullTest, isPickedByKey, looksUp, mayBeNull, nonNullOperands } from './filter-facts';
 import type { Bindings } from './statement-key';
 import { TableScope } from './table-scope';
@@ -39,6 +40,9 @@ export function chain(items: readonly Sql[], joiner: Sql): Sql {
 
 /** A correlated subquery runs again for each row around it, so their work multiplies with each level. */
 const DEEPEST_CORRELATION = 2;
+
+/** How many EXISTS subqueries a statement has so far. */
+const tallyOf = memoize((_statement: Bindings) => ({ exists: 0 }));
 
 /** Where a condition stands in its filter. */
 export interface Place {
@@ -287,7 +291,10 @@ export class ConditionSql {
       const owners = place && this.#startsFrom(plan as Plan, place) ? this.owners(subquery) : undefined;
       // IN is unknown where it meets NULL, and EXISTS never is.
       if (owners) return place?.negated ? sql`coalesce(${owners.test}, false)` : owners.test;
-      return sql`exists ${this.#subquery(branch, plan as Plan, () => sql`1`)}`;
+      const { searchLimit } = this.bindings.connection.dialect.planner;
+      const limited = searchLimit && ++tallyOf(this.bindings).exists >= searchLimit.fromSubquery;
+      const output = limited ? searchLimit.output : sql`1`;
+      return sql`exists ${this.#subquery(branch, plan as Plan, () => output)}`;
     });
     return tests.length === 1 ? tests[0] : sql`(${sql.join([sql`1 = 0`, ...tests], sql` or `)})`;
   }

@@ -105,6 +105,8 @@ export interface Planner {
   readonly seeksByRow: boolean;
   /** EXISTS can be turned into a join that starts from the subquery's table. */
   readonly joinsSubqueries: boolean;
+  /** Present where it tries every order of those joins: what each EXISTS selects once they are too many. */
+  readonly searchLimit?: { readonly fromSubquery: number; readonly output: Sql };
   /** Whether a statement with SQL by hand in it may run that SQL more than once for a row. */
   mayRepeat(text: string): boolean;
   /** A condition that is only tested, and plays no part in choosing an index. */

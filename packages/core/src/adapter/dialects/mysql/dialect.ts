@@ -2,7 +2,7 @@ import { MysqlAdapter, MysqlIntrospector, MysqlQueryCompiler } from 'kysely';
 import type { Dialect } from '../dialect';
 import { plainParameter } from '../../kysely/raw-parameters';
 import { mysqlExpressions } from './expressions';
-import { mysqlPlanner } from './planner';
+import { mysqlPlanner, searchLimit } from './planner';
 import { mysqlGathering } from './gathering';
 import { mysqlLists } from './lists';
 import type { MysqlServer } from './session';
@@ -24,7 +24,7 @@ export function mysqlDialect(server: MysqlServer): Dialect {
     name: 'mysql',
     values: { zonedTimestamps: false, nativeArrays: false, zeroDates: true },
     expressions: mysqlExpressions(mariadb),
-    planner: mysqlPlanner,
+    planner: mariadb ? mysqlPlanner : { ...mysqlPlanner, searchLimit },
     lists,
     gathering: mysqlGathering,
     writes: mysqlWrites(mariadb, returning, server),

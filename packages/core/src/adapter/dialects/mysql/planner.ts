@@ -17,3 +17,9 @@ export const mysqlPlanner: Planner = {
   mayRepeat: () => false,
   unindexed: (condition) => sql`if(${condition}, 1, 0)`,
 };
+
+/** Oracle's MySQL takes seconds to order a dozen joins, and minutes for a few more. The hint holds for one statement. */
+export const searchLimit: Planner['searchLimit'] = {
+  fromSubquery: 5,
+  output: sql`/*+ SET_VAR(optimizer_search_depth = 3) */ 1`,
+};
