@@ -6,6 +6,8 @@ import { types } from './types';
 const UUID = '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$';
 const TIME_OF_DAY = '(^|[ T])([01]?[0-9]|2[0-3]):[0-5][0-9]';
 
+const NUMBER = '^ *[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][+-]?[0-9]+)? *$';
+
 const RULES: MisfitRules = {
   syntax,
   types,
@@ -18,6 +20,9 @@ const RULES: MisfitRules = {
     if (to.type === 'uuid') return `lower(${text}) not regexp '${UUID}'`;
     if (to.type === 'boolean' && isText) return `${text} not in ('0', '1')`;
     if (to.type === 'time' && isText) return `${text} not regexp '${TIME_OF_DAY}'`;
+    // Oracle's MySQL would keep the digits that a text starts with.
+    if (['integer', 'fraction'].includes(familyOf(to)) && familyOf(from) === 'text')
+      return `${text} not regexp '${NUMBER}'`;
     // Most servers have no tables of time zones to convert with.
     return from.type === 'dateTimeTz' && (to.timezone ?? 'UTC') !== 'UTC' && `${value} is not null`;
   },
