@@ -4,6 +4,10 @@ const DATE = /^(\d{4})-(\d\d)-(\d\d)$/;
 const STORED_DATE = /^(\d{4}-\d\d-\d\d)(?:[ T]00:00(?::00(?:\.0+)?)?(?:Z|\+00(?::?00)?)?)?$/;
 const TIME = /^((?:[01]\d|2[0-3]):[0-5]\d)(:[0-5]\d)?(?:\.(\d{1,9}))?$/;
 
+/** A pattern for each day that every year has, which needs no arithmetic to check. */
+export const SURE_DAY = String.raw`(?!0000)\d{4}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)`;
+const USUAL_DATE = new RegExp(`^${SURE_DAY}$`);
+
 export function isRealDate(year: number, month: number, day: number): boolean {
   const leap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
   const days = month === 2 ? 28 + Number(leap) : [4, 6, 9, 11].includes(month) ? 30 : 31;
@@ -19,6 +23,8 @@ function checkDate(value: unknown): string {
 
 /** Other programs store a day as its midnight. */
 function readDate(raw: Raw): string {
+  if (typeof raw === 'string' && USUAL_DATE.test(raw)) return raw;
+
   return checkDate(typeof raw === 'string' ? (STORED_DATE.exec(raw)?.[1] ?? raw) : raw);
 }
 

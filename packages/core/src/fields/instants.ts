@@ -1,11 +1,14 @@
 import { types } from 'node:util';
-import { isRealDate } from './calendar';
+import { isRealDate, SURE_DAY } from './calendar';
 import { type Codec, expected, type Raw, ValueProblem, type ValueSpec, type ValueSupport } from './codec';
 import { toSafeInteger } from './numbers';
 import { TimeZone } from './time-zone';
 
 const TIMESTAMP =
   /^(\d{4})-(\d\d)-(\d\d)(?:[ T]([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:\.(\d{1,9}))?)? ?(?:(Z)|([+-])([01]\d|2[0-3])(?::?([0-5]\d)(?::([0-5]\d))?)?)?)?$/;
+const USUAL_TIMESTAMP = new RegExp(
+  String.raw`^${SURE_DAY}[ T](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{1,9})?(?:Z|\+00)?$`,
+);
 const EARLIEST = Date.parse('0001-01-01T00:00:00.000Z');
 const LATEST = Date.parse('9999-12-31T23:59:59.999Z');
 // Date.UTC reads years below 100 as 19xx; the calendar repeats every 400 years.
@@ -32,7 +35,29 @@ function matchTimestamp(raw: Raw): RegExpExecArray {
   throw new ValueProblem('expected a real date and time, such as 2024-03-01 09:30:00');
 }
 
+const digitAt = (text: string, place: number): number => text.charCodeAt(place) - 48;
+const pairAt = (text: string, place: number): number => digitAt(text, place) * 10 + digitAt(text, place + 1);
+
+/** By position, as cutting each timestamp into parts would take most of the time that loading its row does. */
+function parseUsual(text: string): number {
+  let milliseconds = 0;
+  for (
+    let place = 20, worth = text[19] === '.' ? 100 : 0;
+    worth >= 1 && place < text.length;
+    place++, worth /= 10
+  ) {
+    const digit = digitAt(text, place);
+    if (digit < 0 || digit > 9) break;
+    milliseconds += digit * worth;
+  }
+  const year = pairAt(text, 0) * 100 + pairAt(text, 2);
+  const day = Date.UTC(year + 400, pairAt(text, 5) - 1, pairAt(text, 8)) - FOUR_CENTURIES;
+  return day + ((pairAt(text, 11) * 60 + pairAt(text, 14)) * 60 + pairAt(text, 17)) * 1000 + milliseconds;
+}
+
 function parseTimestamp(raw: Raw, zone: TimeZone | undefined): number {
+  if (!zone && typeof raw === 'string' && USUAL_TIMESTAMP.test(raw)) return parseUsual(raw);
+
   const parts = matchTimestamp(raw);
   const at = (index: number): number => Number(parts[index] ?? 0);
   const milliseconds = parts[7] ? Number(parts[7].slice(0, 3).padEnd(3, '0')) : 0;

@@ -1,5 +1,5 @@
 import { InvalidValueError, UnreadableValueError } from '../../../errors';
-import { timeCodec } from '../../../fields/calendar';
+import { SURE_DAY, timeCodec } from '../../../fields/calendar';
 import { ValueProblem } from '../../../fields/codec';
 import { addDecimals, type Decimal, formatDecimal, parseStoredDecimal } from '../../../fields/decimal-text';
 import { formatTimestamp, instantCodec } from '../../../fields/instants';
@@ -55,8 +55,7 @@ const TIMES = timeCodec({ type: 'time' });
 const INSTANTS = instantCodec({ type: 'dateTime' }, { zonedTimestamps: false, nativeArrays: false });
 const HAS_ZONE = /:\d\d(?:\.\d+)? ?[Z+-]/;
 /** What most other programs write, on a day that is sure to exist. It needs no arithmetic. */
-const PLAIN_INSTANT =
-  /^(?!0000)\d{4}-(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30))[ T](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{3})?Z?$/;
+const PLAIN_INSTANT = new RegExp(String.raw`^${SURE_DAY}[ T](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{3})?Z?$`);
 const zones = new Map<string, TimeZone>();
 
 /** On the column's clock and with all of its digits, where strftime would round to milliseconds and know fewer offsets. */
