@@ -48,6 +48,7 @@ class Team {
   @Field('integer', KEY) id!: number;
   @Field('string') name = '';
   @Field('integer') version!: number;
+  @Field('integer', OPTIONAL) leagueId!: number | null;
   @Field('integer', OPTIONAL) captainId!: number | null;
   @BelongsTo(() => Player, { onDelete: 'set null' }) captain?: Rel<Player> | null;
   @HasMany(() => Player) players?: Player[];
@@ -56,6 +57,13 @@ class Team {
   @BelongsToMany(() => Person, { ...MEMBERS, pivotConstraints: { role: 'viewer' } }) viewers?: Person[];
   @BelongsToMany(() => Person, MEMBERS) members?: Person[];
   @BelongsToMany(() => Person, MEMBERS) guests?: Person[];
+}
+
+@Mapper()
+class League {
+  @Field('integer', KEY) id!: number;
+  @HasMany(() => Team) teams?: Team[];
+  @BelongsToMany(() => Team) favourites?: Team[];
 }
 
 @Mapper()
@@ -90,6 +98,7 @@ describeEachDatabase('a graph', (database) => {
     folders: Folder,
     sheets: Sheet,
     people: Person,
+    leagues: League,
     teams: Team,
     players: Player,
     crests: Crest,
@@ -182,6 +191,14 @@ describeEachDatabase('a graph', (database) => {
       });
       expect(await db.rows('members', 'role', 'note')).toEqual([['admin', 'founder']]);
     });
+  });
+
+  it('links a new entity only once it is stored, if a later path is the one to store it', async () => {
+    const team = make(new Team(), { admins: [new Person()] });
+    const league = make(new League(), { teams: [team], favourites: [team] });
+    await db.leagues.store(league, { with: ['favourites.admins', 'teams'] });
+    expect(await db.teams.relation(team, 'admins').count()).toBe(1);
+    expect(await db.leagues.relation(league, 'favourites').count()).toBe(1);
   });
 
   it('does not bring back a removed child that another of its lists holds', async () => {

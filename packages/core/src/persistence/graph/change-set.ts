@@ -37,6 +37,8 @@ export interface Orphans {
 
 /** Writes of a kind's own, such as a pivot's rows. It runs once the batches before it are stored. */
 export interface Task {
+  /** The entities that its rows point at. It also waits for these, if a later batch has them. */
+  pointsAt?(): readonly object[];
   run(operation: WriteOperation): Promise<unknown>;
 }
 

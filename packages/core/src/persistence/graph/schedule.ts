@@ -119,13 +119,15 @@ function inOrder(
   /** Those whose batch has come up, by their place in it. */
   const overdue = new Map<object, number>();
   const steps: WriteStep[] = [];
-  let postponed: WriteStep[] = [];
+  let postponed: Task[] = [];
+  const toCome = new Set(members.keys());
   let place = 0;
 
   for (const stage of stages) {
     if ('opens' in stage || 'link' in stage) steps.push(stage);
     else if ('run' in stage) postponed.push(stage);
     else {
+      toCome.delete(stage);
       let ready: object[] = [];
       for (const entity of members.get(stage) ?? []) {
         if (pending.get(entity)) overdue.set(entity, place++);
@@ -145,7 +147,9 @@ function inOrder(
         for (const entity of ready) overdue.delete(entity);
       }
     }
-    if (overdue.size > 0) continue;
+    const isEarly = (task: Task): boolean =>
+      task.pointsAt?.().some((entity) => toCome.has(batchOf(entity))) === true;
+    if (overdue.size > 0 || postponed.some(isEarly)) continue;
     steps.push(...postponed);
     postponed = [];
   }

@@ -48,6 +48,10 @@ class LinkChanges implements Task {
 
   constructor(private readonly progress: Progress) {}
 
+  pointsAt(): object[] {
+    return [...this.holdings].flatMap(({ owner, state }) => [owner, ...state.current]);
+  }
+
   async run(operation: WriteOperation): Promise<void> {
     const due = [...this.holdings].filter((holding) => !this.progress.written.has(holding));
     const edits = Array.from(
