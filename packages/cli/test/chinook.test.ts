@@ -30,7 +30,7 @@ describeEachDatabase('introspecting Chinook', (database) => {
       };`,
       );
 
-      expect(warnings).toBe('');
+      expect(warnings.replace(/^.*sync into an empty database.*\n/gm, '')).toBe('');
       expect(Object.keys(result.counts)).toHaveLength(11);
       for (const [table, loaded] of Object.entries(result.counts)) {
         const [{ n }] = await run(url, `select count(*) as n from ${quoteName(database.name, table)}`);

@@ -24,6 +24,26 @@ describe('diagram', () => {
     expect(project.read('docs/schema.md')).toBe(/```mermaid\n[^]*?```\n/.exec(docs)![0]);
   });
 
+  it('draws only the tables that --include and --exclude choose, and the lines between them', async () => {
+    const project = mapping(
+      `class User {} class Post {} class PostLog {}
+      const belongsTo = (target) => ({ kind: 'belongsTo', target: () => target });
+      map(User, { fields: { ${ID} } });
+      map(Post, { fields: { ${ID}, userId: 'integer' }, relations: { user: belongsTo(User) } });
+      map(PostLog, { fields: { ${ID}, postId: 'integer' }, relations: { post: belongsTo(Post) } });`,
+    );
+    const text = await project.output('diagram', '--include', 'users,post*', '--exclude', '*_logs');
+    expect(text.match(/^ {2}".*/gm)).toEqual([
+      '  "users" {',
+      '  "posts" {',
+      '  "users" ||--o{ "posts" : "user"',
+    ]);
+    expectOneLineError(
+      await project.holloway('diagram', '--include', 'user'),
+      /"user" matches no table.*users/,
+    );
+  });
+
   it('draws one-to-one, polymorphic and inherited mappings, with no database to reach', async () => {
     const project = mapping(
       `class User {} class Admin extends User {} class Passport {} class Image {}

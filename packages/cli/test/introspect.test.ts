@@ -94,7 +94,9 @@ describeEachDatabase('introspect', (database) => {
     expect(project.read('entities/profile.ts')).toContain(
       "@BelongsTo(() => User, { foreignKey: 'userId', onDelete: 'cascade' })\n  user?: Rel<User>;",
     );
-    expect(warnings).toMatch(/^warning: "logs": It has no primary key.*read-only\.\n$/);
+    expect(warnings).toMatch(
+      /^warning: Read-only, for want of a primary key.*: logs\.\n.*views.*: user_names\.\n/,
+    );
   });
 
   it('takes any name for a table or a column', async () => {
@@ -121,11 +123,11 @@ describeEachDatabase('introspect', (database) => {
     const rows = Object.values<any>(others).map(([row]) => Object.values<number>(row));
     expect(rows.sort(([a], [b]) => a - b)).toEqual(names.map((_, at) => [at, 1]));
     expect(new Set(project.list('entities').map((name) => name.toLowerCase())).size).toBe(names.length + 2);
-    expect(warnings).toBe('');
+    expect(warnings.replace(/^.*sync into an empty database.*\n/gm, '')).toBe('');
     expect(await project.output('diagram')).toContain('"line#10;break" {');
   });
 
-  it("keeps the database's own types and defaults, and reports what a mapper cannot say", async () => {
+  it("keeps the database's own types, defaults, indexes and key actions", async () => {
     const own = {
       sqlite: [
         `create table things (id ${key}, odd geometry, untyped, price decimal(8,3) default 1.5, big bigint default 9007199254740993,
@@ -171,11 +173,12 @@ describeEachDatabase('introspect', (database) => {
       made: expect.stringMatching(/Z$/),
     });
     expect(project.read('entities/thing.ts')).toMatch(/columnType: ['"](geometry|point|set\()/i);
-    expect(warnings).toMatch(/"things": The index "by_expression" cannot be declared/);
-    expect(warnings).toMatch(/"parts": ON UPDATE CASCADE on "thing_id" cannot be declared/);
+    expect(project.read('entities/thing.ts')).toContain("name: 'by_expression'");
+    expect(project.read('entities/part.ts')).toContain("onUpdate: 'cascade'");
+    expect(warnings).not.toMatch(/manageSchema|objects/);
   });
 
-  it('reports the checks and triggers that it leaves out', async () => {
+  it('declares checks, and reports the triggers that it leaves out', async () => {
     const trigger = {
       sqlite: ['create trigger audit after insert on stock begin select 1; end'],
       postgres: [
@@ -198,16 +201,14 @@ describeEachDatabase('introspect', (database) => {
       '--dry-run',
     );
     const unnamed = {
-      sqlite: 'check (m < 9)',
+      sqlite: 'stock_check',
       postgres: 'stock_m_check',
       mariadb: 'm',
       mysql: 'stock_chk_1',
     }[database.product];
-    const rules = [`check "${unnamed}"`, 'check "in_stock"', 'check "n_and_m"', 'trigger "audit"'];
-    expect(stderr.match(/(?<=^warning: "stock": The ).*(?= cannot be declared)/gm)?.sort()).toEqual(
-      rules.sort(),
-    );
-    expect(stdout).toContain(' * The trigger "audit" cannot be declared');
+    expect(stdout.match(/\w+(?=: sql[`.])/g)?.sort()).toEqual([unnamed, 'in_stock', 'n_and_m'].sort());
+    expect(stderr).toMatch(/^warning: Only the baseline makes these triggers: stock\.audit\.$/m);
+    expect(stdout).toContain('* Only the baseline makes these triggers: stock.audit.');
   });
 
   if (database.name === 'sqlite') {
@@ -222,11 +223,14 @@ describeEachDatabase('introspect', (database) => {
       );
       const { project, result, warnings } = await adopt(url, EVERY_ROW);
       expect(result).toEqual({ A: [{ id: 1, name: 'kept' }], B: [], C: [] });
-      expect(warnings).toMatch(/"x+" has no entity/);
-      expect(warnings).toMatch(/"a": The column "x+" is left out/);
-      expect(warnings).toMatch(/"a": It has `manageSchema: false`/);
-      expect(warnings).toMatch(/"a_id" has no relation: B\.aId \(text\) cannot point at A\.id/);
-      expect(warnings).toMatch(/"gone_id" has no relation/);
+      expect(warnings.split('\n').slice(0, 4)).toEqual([
+        expect.stringMatching(/have no entity: x+ /),
+        expect.stringMatching(/have no field: a\.x+ /),
+        expect.stringMatching(/`manageSchema: false`.*: a /),
+        expect.stringMatching(
+          /no relation: .*b\(a_id\) \(B\.aId \(text\) cannot point at A\.id.*b\(gone_id\)/,
+        ),
+      ]);
       expect(project.read('entities/c.ts')).toContain('b?: Rel<B> | null;');
     });
   }

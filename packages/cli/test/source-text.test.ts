@@ -2,7 +2,7 @@ import { runInThisContext } from 'node:vm';
 import fc from 'fast-check';
 import ts from 'typescript';
 import { classNameFor, fileNameFor, pluralProperty, propertyFor } from '../src/introspect/names';
-import { docComment, literal, sqlLiteral } from '../src/introspect/source-text';
+import { docComment, literal, SqlText } from '../src/introspect/source-text';
 
 const anyText = fc.oneof(
   fc.string({ unit: 'binary' }),
@@ -34,7 +34,7 @@ describe('generated code', () => {
   it('gives back any SQL', () => {
     const sql = Object.assign((parts: string[]) => parts[0], { raw: (text: string) => text });
     fc.assert(
-      fc.property(anyText, (text) => evaluate(sqlLiteral(text).text)(sql) === text),
+      fc.property(anyText, (text) => evaluate(new SqlText(text).text)(sql) === text),
       settings,
     );
   });

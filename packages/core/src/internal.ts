@@ -26,11 +26,16 @@ export type { Model } from './model/model';
 export type { Link } from './model/relation';
 export { attachMapper, buildEntity, captureContext } from './package-access';
 export { Catalog } from './registry/catalog';
-export type { AdoptedField, AdoptedTable } from './schema/adoption';
+export type { AdoptedColumn, AdoptedDatabase, AdoptedTable } from './schema/adoption/adopt';
+export type { AdoptedField } from './schema/adoption/adopted-field';
+export type { Finding } from './schema/adoption/survey';
 export type { MigrationFormat } from './schema/migrations/migration-text';
 export { schemaTools } from './schema/schema';
 export {
+  columnsOf,
   type ForeignKey,
+  keyStandIns,
+  startsWith,
   type TableColumn,
   type TableIndex,
   tableKey,

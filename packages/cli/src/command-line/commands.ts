@@ -13,11 +13,13 @@ export const OPTIONS = {
   dotenv: { type: 'string', value: 'file' },
   'dry-run': { type: 'boolean' },
   empty: { type: 'boolean' },
+  exclude: { type: 'string', value: 'tables' },
   force: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
+  include: { type: 'string', value: 'tables' },
   out: { type: 'string', short: 'o', value: 'path' },
   pending: { type: 'boolean' },
-  schema: { type: 'string', value: 'name' },
+  schema: { type: 'string', value: 'names' },
   steps: { type: 'string', value: 'n' },
   to: { type: 'string', value: 'name' },
   tsconfig: { type: 'string', value: 'file' },
@@ -54,6 +56,10 @@ export const COMMON_OPTIONS: OptionHelp = {
 const EVERY_CONNECTION = { connection: 'Only this connection; by default all of them' };
 const CONNECTION = { connection: "One of the config's named connections" };
 const DRY_RUN = { 'dry-run': 'Print the SQL and change nothing' };
+const TABLES = {
+  include: "Only these tables, as in 'users,shop_*'",
+  exclude: 'Leave out these tables',
+};
 
 export const COMMANDS = {
   'schema diff': {
@@ -116,7 +122,8 @@ export const COMMANDS = {
     summary: 'Write entities for the tables of an existing database',
     options: {
       out: 'The directory to write to (required)',
-      schema: "The schema to read; by default the connection's own",
+      schema: "The schemas to read, as in a,b; by default the connection's own",
+      ...TABLES,
       force: 'Overwrite files that differ',
       'dry-run': 'Print the files and write nothing',
       ...CONNECTION,
@@ -127,6 +134,7 @@ export const COMMANDS = {
     options: {
       out: 'Write to this file; a .md file gets a fenced block',
       force: 'Overwrite a file that holds anything but a diagram',
+      ...TABLES,
     },
   },
 } as const satisfies Record<string, CommandSpec>;

@@ -5,6 +5,7 @@ import { toMermaid } from '../diagram/mermaid';
 import { CommandError } from '../errors';
 import { offlineCatalog } from '../offline-catalog';
 import { print } from '../output';
+import { TableFilter } from '../table-filter';
 import { connectionNames } from './database';
 import type { Invocation } from './invocation';
 import { definitionsOf, readConfig } from './read-config';
@@ -13,9 +14,13 @@ const ONLY_A_DIAGRAM = /^\s*(?:(?:```mermaid\s+)?erDiagram\s[^`]*(?:```\s*)?)?$/
 
 export async function diagram(invocation: Invocation): Promise<void> {
   const { out, force } = invocation.flags;
+  const filter = new TableFilter(invocation.flags);
   const config = await readConfig(invocation);
   const catalog = offlineCatalog(definitionsOf(config, invocation), connectionNames(config), config.naming);
-  const text = toMermaid(describeModels(catalog.models, catalog.pivots));
+  const drawing = describeModels(catalog.models, catalog.pivots, ({ table }) => filter.allows(table));
+  filter.reportUnmatched();
+  if (drawing.boxes.length === 0) throw new CommandError('--exclude leaves no table to draw.');
+  const text = toMermaid(drawing);
   if (out === undefined) {
     print(text);
     return;

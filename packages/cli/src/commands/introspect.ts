@@ -7,33 +7,40 @@ import { renderEntities } from '../introspect/render-entity';
 import { writeFiles } from '../introspect/write-files';
 import { declaredFormat } from '../loading/source-files';
 import { note, print, withProgress } from '../output';
+import { listOption, TableFilter } from '../table-filter';
 import { count, shortPath } from '../text';
-import { chosenConnection, connectionOptions, missingFileOf, withOrm } from './database';
+import { chosenConnection, connectionOptions, existingDatabase, withOrm } from './database';
 import type { Invocation } from './invocation';
 import { readConfig } from './read-config';
 
 export async function introspect(invocation: Invocation): Promise<void> {
   const { flags } = invocation;
+  const schemas = listOption('schema', flags.schema);
+  const filter = new TableFilter(flags);
   // The config often imports the very files that are about to be written, so --url does without it.
   const config = flags.url && !flags.config && !flags.connection ? {} : await readConfig(invocation);
   const name = chosenConnection(config, flags);
-  const options = connectionOptions(config, flags, name);
-  const missing = missingFileOf(options);
-  if (missing) throw new CommandError(`${missing} does not exist. Check the path in the URL.`);
+  const options = existingDatabase(connectionOptions(config, flags, name));
 
   const { entities, warnings } = await withOrm(options, (orm) =>
     withProgress('reading the schema', async (setActivity) => {
       const connection = core.registryOf(orm).connections.get(core.DEFAULT_CONNECTION) as core.Connection;
-      const found = await core.schemaTools().introspect(connection, { schema: flags.schema });
-      const tables = found.filter((table) => table.name !== config.migrations?.table);
-      if (tables.length === 0) {
-        throw new CommandError('There are no tables to write entities for. Check the URL, and --schema.');
+      const database = await core.schemaTools().adopt(connection, {
+        schemas,
+        includes: (table) => table.name !== config.migrations?.table && filter.allows(table),
+      });
+      const [empty] = database.emptySchemas;
+      if (empty !== undefined)
+        throw new CommandError(`The schema ${core.quote(empty)} has no tables. Check the URL, and --schema.`);
+      filter.reportUnmatched();
+      if (database.tables.length === 0) {
+        throw new CommandError(
+          'There are no tables to write entities for. Check the URL, --schema and --exclude.',
+        );
       }
-      setActivity(`checking the entities of ${count(tables.length, 'table')}`);
-      return planWithoutDrift(
-        { tables, fieldOf: (table, column) => core.schemaTools().fieldOptionsOf(connection, table, column) },
-        (mappers: readonly MapperDefinition[]) =>
-          withOrm({ ...options, mappers }, (trial) => trial.schema.diff()),
+      setActivity(`checking the entities of ${count(database.tables.length, 'table')}`);
+      return planWithoutDrift(database, (mappers: readonly MapperDefinition[]) =>
+        withOrm({ ...options, mappers }, (trial) => trial.schema.diff()),
       );
     }),
   );

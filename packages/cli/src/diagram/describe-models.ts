@@ -13,13 +13,20 @@ interface Reference {
 }
 
 /** A box for each table, pivots included, and a line for each foreign key with the relations that follow it. */
-export function describeModels(models: readonly Model[], pivots: readonly Model[]): Diagram {
+export function describeModels(
+  models: readonly Model[],
+  pivots: readonly Model[],
+  isDrawn: (model: Model) => boolean,
+): Diagram {
   const references = models
     .flatMap((model) => [...model.relations.values()])
     .flatMap(({ branches }) => branches)
     .flatMap((branch) => (branch.holder === 'custom' ? [] : referencesOf(branch)));
-  const tables = groupBy([...models.filter((model) => !model.parent), ...pivots], tableOf);
-  const keys = groupBy(references, ({ parent, child, columns }) =>
+  const tables = groupBy([...models.filter((model) => !model.parent), ...pivots].filter(isDrawn), tableOf);
+  const drawn = references.filter(
+    ({ parent, child }) => tables.has(tableOf(parent)) && tables.has(tableOf(child)),
+  );
+  const keys = groupBy(drawn, ({ parent, child, columns }) =>
     JSON.stringify([tableOf(parent), tableOf(child), columns.map(({ column }) => column)]),
   );
   return {

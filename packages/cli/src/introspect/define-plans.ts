@@ -3,11 +3,12 @@ import {
   defineMapper,
   DefinitionError,
   type MapperDefinition,
+  type DefineMapperOptions,
   type MapperOptions,
-  sql,
 } from '@holloway/core';
-import type { AdoptedField } from '@holloway/core/internal';
-import type { EntityPlan, FieldPlan, RelationPlan } from './entity-plan';
+import { declaredField } from './declared-field';
+import type { EntityPlan, FieldPlan, OptionsPlan, RelationPlan } from './entity-plan';
+import { evaluated } from './source-text';
 
 type Relations = NonNullable<MapperOptions['relations']>;
 
@@ -23,8 +24,7 @@ export function definePlans(plans: readonly EntityPlan[]): MapperDefinition[] {
   });
   return [...classes].map(([plan, entity]) =>
     defineMapper(entity, {
-      ...plan.options,
-      fields: fieldsOf(plan.fields),
+      ...optionsOf(plan.options, plan.fields),
       relations: Object.fromEntries(plan.relations.map((relation) => [relation.property, declare(relation)])),
     }),
   );
@@ -33,11 +33,11 @@ export function definePlans(plans: readonly EntityPlan[]): MapperDefinition[] {
 /** Why core would refuse such a mapper, if it would. */
 export function problemWithMapper(
   className: string,
-  options: MapperOptions,
+  options: OptionsPlan,
   fields: readonly FieldPlan[],
 ): string | undefined {
   return problemWith(() =>
-    defineMapper(classNamed(className), { ...options, readOnly: true, fields: fieldsOf(fields) }),
+    defineMapper(classNamed(className), { ...optionsOf(options, fields), readOnly: true }),
   );
 }
 
@@ -52,13 +52,9 @@ export function problemWith(define: () => unknown): string | undefined {
   }
 }
 
-function fieldsOf(fields: readonly FieldPlan[]): Record<string, AdoptedField> {
-  return Object.fromEntries(
-    fields.map(({ property, options: { defaultSql, ...options } }) => [
-      property,
-      defaultSql === undefined ? options : { ...options, default: sql.raw(defaultSql) },
-    ]),
-  );
+function optionsOf(options: OptionsPlan, fields: readonly FieldPlan[]): DefineMapperOptions {
+  const declared = fields.map((field) => [field.property, declaredField(field.options)] as const);
+  return evaluated({ ...options, fields: Object.fromEntries(declared) }) as DefineMapperOptions;
 }
 
 function classNamed(name: string): Class {

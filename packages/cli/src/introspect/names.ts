@@ -9,11 +9,16 @@ const TAKEN_CLASS_NAMES = [
   'Promise', 'Record', 'Reflect', 'Set', 'String', 'Symbol', 'TypeError',
 ];
 
-/** index.ts is ours, and Windows keeps the others for devices. */
-const TAKEN_FILE_NAMES = /^(index|con|prn|aux|nul|com\d|lpt\d)$/;
+/** Two files are ours, and Windows keeps the others for devices. */
+const TAKEN_FILE_NAMES = /^(index|field-types|con|prn|aux|nul|com\d|lpt\d)$/;
 
 /** What core refuses, and what would change how an entity behaves as an object. */
 const TAKEN_PROPERTIES = [...Object.getOwnPropertyNames(Object.prototype), 'prototype', 'then', 'toJSON'];
+
+/** Words that end like a plural and are none, or whose singular no one uses. */
+const NO_PLURAL = /^(?:[b-df-hj-np-tv-xz]{1,2}s|[im]?(?:ac)?os|pos|aws|gis|(?:analyt|logist|econom)ics)$/;
+const IRREGULAR_PLURAL = /^(?:people|children|men|women)$/;
+const MASS_NOUN = /(?:data|meta|info)$/;
 
 /** Hands out names that differ from all earlier ones, by numbering those that would not. */
 export class Names {
@@ -60,16 +65,26 @@ export function propertyFor(name: string): string {
 
 export function pluralProperty(name: string): string {
   const words = wordsOf(name);
-  return propertyFor(words.with(-1, pluralize(words.at(-1) as string)).join('_'));
+  const last = words.at(-1) as string;
+  return propertyFor(words.with(-1, MASS_NOUN.test(last) ? last : pluralize(last)).join('_'));
 }
 
-/** `support_rep_id` gives `supportRep`; a column that does not end as a key does gives nothing. */
-export function withoutKeySuffix(column: string, referenced: string): string | undefined {
+/** `support_rep_id` gives `supportRep`; a column that is not named as a key gives nothing. */
+export function withoutKeyWord(column: string, referenced: string): string | undefined {
   const words = wordsOf(column);
   const suffixes = ['id', 'fk', 'key', wordsOf(referenced).at(-1)];
-  return words.length > 1 && suffixes.includes(words.at(-1))
-    ? propertyFor(words.slice(0, -1).join('_'))
-    : undefined;
+  if (words.length > 1 && suffixes.includes(words.at(-1))) return propertyFor(words.slice(0, -1).join('_'));
+  if (words.length > 1 && ['id', 'fk'].includes(words[0])) return propertyFor(words.slice(1).join('_'));
+  // A name in one case, such as `salesorderid`, has its words run together.
+  const stem = words.length === 1 && /^(.{3,})id$/.exec(words[0])?.[1];
+  return stem ? propertyFor(stem) : undefined;
+}
+
+/** Whether a name holds that of a table, as `role_user` holds that of `app_roles`. */
+export function isNamedAfter(name: string, table: string): boolean {
+  const words = wordsOf(name);
+  const noun = singular(wordsOf(table)).at(-1) ?? '';
+  return noun !== '' && words.some((word) => word.startsWith(noun) || singular([word])[0] === noun);
 }
 
 export function capitalize(word: string): string {
@@ -101,8 +116,14 @@ function isNamePart(character: string): boolean {
 }
 
 function singular(words: string[]): string[] {
-  const last = words.at(-1);
-  return last === undefined ? words : words.with(-1, pluralize.singular(last) || last);
+  const last = words.at(-1) ?? '';
+  // Latin plurals, such as `data` and `media`, stay.
+  const isPlural = last.endsWith('s') ? !NO_PLURAL.test(last) : IRREGULAR_PLURAL.test(last);
+  if (!isPlural) return words;
+  return words.with(
+    -1,
+    /^(?:sku|cpu|gpu)s$/.test(last) ? last.slice(0, -1) : pluralize.singular(last) || last,
+  );
 }
 
 function identifier(name: string, prefix: string): string {

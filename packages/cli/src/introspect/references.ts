@@ -1,4 +1,13 @@
-import { DEFAULT_CONNECTION, type ForeignKey, quote, tableKey, tableLabel } from '@holloway/core/internal';
+import { isDeepStrictEqual } from 'node:util';
+import {
+  columnsOf,
+  DEFAULT_CONNECTION,
+  type ForeignKey,
+  quote,
+  startsWith,
+  tableKey,
+  tableLabel,
+} from '@holloway/core/internal';
 import { offlineCatalog } from '../offline-catalog';
 import { definePlans, problemWith } from './define-plans';
 import type { EntityPlan, FieldPlan } from './entity-plan';
@@ -21,13 +30,16 @@ export function referencesOf(child: EntityPlan, plans: ReadonlyMap<string, Entit
     ]),
   );
   const references = [...distinct.values()].flatMap((key) => {
+    if (
+      child.notes.some(({ kind, columns }) => kind === 'periodKey' && isDeepStrictEqual(columns, key.columns))
+    )
+      return [];
     const reference = follow(key, child, plans.get(tableKey(key.target)));
     if (typeof reference !== 'string') return reference;
-    child.notes.push(
-      `The foreign key on ${key.columns.map(quote).join(', ')} has no relation: ${reference}.`,
-    );
+    child.notes.push({ kind: 'noRelation', table: child.table, columns: key.columns, detail: reference });
     return [];
   });
+  for (const reference of references) noteUndeclared(reference, references);
   const position = ({ fields }: Reference): number => child.fields.indexOf(fields[0]);
   return references.sort((a, b) => position(a) - position(b));
 }
@@ -35,9 +47,41 @@ export function referencesOf(child: EntityPlan, plans: ReadonlyMap<string, Entit
 /** Whether no two rows can hold the same values in these fields. */
 export function areUnique({ table }: EntityPlan, fields: readonly FieldPlan[]): boolean {
   const indexes = table.indexes.filter(({ unique, declarable, where }) => unique && declarable && !where);
-  return [table.primaryKey, ...indexes.map(({ columns }) => columns.map(({ column }) => column))].some(
+  return [table.primaryKey, ...indexes.map(columnsOf)].some(
     (key) => key.length > 0 && key.every((name) => fields.some(({ column }) => column.name === name)),
   );
+}
+
+export function canDeclare({ fields }: Reference, action: ForeignKey['onDelete']): boolean {
+  return (
+    action !== 'set default' && (action !== 'set null' || fields.every(({ options }) => options.nullable))
+  );
+}
+
+/** Notes how the foreign key that a sync makes for the relation would differ from this one. */
+function noteUndeclared(reference: Reference, siblings: readonly Reference[]): void {
+  const { key, child, parent, parentFields } = reference;
+  const { table, notes } = child;
+  const place = { table, columns: key.columns };
+  const clauses = [
+    !canDeclare(reference, key.onDelete) && `on delete ${key.onDelete}`,
+    !canDeclare(reference, key.onUpdate) && `on update ${key.onUpdate}`,
+    key.clauses?.toLowerCase(),
+  ].filter(Boolean);
+  const isShared = siblings.some(
+    (other) => other !== reference && isDeepStrictEqual(other.key.columns, key.columns),
+  );
+  if (isShared || !areUnique(parent, parentFields))
+    notes.push({ kind: 'object', ...place, detail: 'foreign key' });
+  else if (clauses.length > 0) notes.push({ kind: 'clause', ...place, detail: clauses.join(', ') });
+
+  const indexes = table.indexes.filter(
+    ({ declarable, where, using, fullText }) => declarable && !where && !using && !fullText,
+  );
+  const isIndexed = [table.primaryKey, ...indexes.map(columnsOf)].some((names) =>
+    startsWith(names, key.columns),
+  );
+  if (!isIndexed) notes.push({ kind: 'unindexed', ...place });
 }
 
 function follow(key: ForeignKey, child: EntityPlan, parent: EntityPlan | undefined): Reference | string {

@@ -1,7 +1,9 @@
 import type { AdoptedField } from '@holloway/core/internal';
+import { declaredField, FIELD_TYPES_FILE, MILLISECONDS } from './declared-field';
 import type { EntityPlan, FieldPlan, RelationPlan } from './entity-plan';
 import { capitalize } from './names';
-import { Code, docComment, literal, sqlLiteral, stringLiteral } from './source-text';
+import { commentsFor } from './notes';
+import { Code, codeIn, docComment, literal, SqlText, stringLiteral } from './source-text';
 import type { SourceFile } from './write-files';
 
 export interface RenderOptions {
@@ -25,6 +27,9 @@ export function renderEntities(entities: readonly EntityPlan[], options: RenderO
   const exports = entities.map((entity) => `export ${linkTo(entity, options)}\n`);
   return [
     ...entities.map((entity) => ({ name: `${entity.fileName}.ts`, text: renderEntity(entity, options) })),
+    ...(entities.some((entity) => codeOf(entity).includes(MILLISECONDS))
+      ? [{ name: `${FIELD_TYPES_FILE.name}.ts`, text: FIELD_TYPES_FILE.text }]
+      : []),
     { name: 'index.ts', text: exports.join('') || 'export {};\n' },
   ];
 }
@@ -34,7 +39,7 @@ function renderEntity(entity: EntityPlan, options: RenderOptions): string {
   return [
     ...importsOf(entity, options),
     '',
-    ...docComment(entity.notes, ''),
+    ...docComment(commentsFor(entity.notes), ''),
     decorator('Mapper', [], { ...entity.options, connection: options.connection }, ''),
     `export class ${entity.className} {`,
     members.join('\n\n'),
@@ -43,40 +48,50 @@ function renderEntity(entity: EntityPlan, options: RenderOptions): string {
 }
 
 function importsOf(entity: EntityPlan, options: RenderOptions): string[] {
-  const { fields, relations } = entity;
+  const { relations } = entity;
   const names = [...new Set(['Field', 'Mapper', ...relations.map(({ kind }) => capitalize(kind))])].sort();
   if (relations.some(({ kind }) => kind === 'belongsTo' || kind === 'hasOne')) names.push('type Rel');
   const others = new Set(
     relations.flatMap((relation) => [relation.target, ('through' in relation && relation.through) || entity]),
   );
   others.delete(entity);
-  const usesSql = fields.some((field) => field.options.defaultSql !== undefined);
+  const code = codeOf(entity);
   return [
-    ...(usesSql ? ["import { sql } from '@holloway/core';"] : []),
+    ...(code.some((one) => one instanceof SqlText) ? ["import { sql } from '@holloway/core';"] : []),
     `import { ${names.join(', ')} } from '@holloway/decorators';`,
+    ...(code.includes(MILLISECONDS)
+      ? [`import ${linkTo({ className: MILLISECONDS.text, fileName: FIELD_TYPES_FILE.name }, options)}`]
+      : []),
     ...[...others]
       .sort((a, b) => (a.fileName < b.fileName ? -1 : 1))
       .map((other) => `import ${linkTo(other, options)}`),
   ];
 }
 
-function linkTo({ className, fileName }: EntityPlan, { importSuffix }: RenderOptions): string {
+function codeOf({ options, fields }: EntityPlan): Code[] {
+  return codeIn([options, fields.map((field) => declaredField(field.options))]);
+}
+
+function linkTo(
+  { className, fileName }: Pick<EntityPlan, 'className' | 'fileName'>,
+  { importSuffix }: RenderOptions,
+): string {
   return `{ ${className} } from './${fileName}${importSuffix}';`;
 }
 
 function renderField({ property, column, options }: FieldPlan): string {
-  const { type, defaultSql, ...rest } = options;
-  const given = defaultSql === undefined ? rest : { ...rest, default: sqlLiteral(defaultSql) };
-  const valueType = valueTypeOf(options) + (options.nullable && type !== 'json' ? ' | null' : '');
+  const { type, ...given } = declaredField(options);
+  const holdsNull = options.nullable === true || options.zeroDate !== undefined;
+  const valueType = valueTypeOf(options) + (holdsNull && type !== 'json' ? ' | null' : '');
   return [
-    ...docComment(column.computed ? ['Computed by the database.'] : [], '  '),
-    decorator('Field', [stringLiteral(type)], given, '  '),
+    decorator('Field', [literal(type)], given, '  '),
     `  ${column.computed ? 'readonly ' : ''}${property}!: ${valueType};`,
   ].join('\n');
 }
 
 function valueTypeOf(options: AdoptedField): string {
   const { type, values = [], of, as } = options;
+  if (options.milliseconds) return 'Date';
   if (type === 'enum') return values.map(stringLiteral).join(' | ');
   if (type === 'bigint' && as) return as;
   if (type !== 'arrayOf') return VALUE_TYPES[type];

@@ -1,10 +1,23 @@
 import { types } from 'node:util';
+import { sql } from '@holloway/core';
+import { isPlainObject } from '@holloway/core/internal';
 
 const LINE_WIDTH = 100;
 
 /** Code that stands for a value, such as `() => Post`. */
 export class Code {
-  constructor(readonly text: string) {}
+  constructor(
+    readonly text: string,
+    /** What the code gives, where a trial of the entities needs that. */
+    readonly value?: unknown,
+  ) {}
+}
+
+/** An ``sql`…` `` expression. */
+export class SqlText extends Code {
+  constructor(source: string) {
+    super(sqlLiteral(source), sql.raw(source));
+  }
 }
 
 const SHORT_ESCAPES: Readonly<Record<string, string>> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
@@ -23,9 +36,9 @@ export function stringLiteral(text: string): string {
 }
 
 /** Tags read escapes in different ways, so text that would need one goes through `sql.raw`. */
-export function sqlLiteral(text: string): Code {
+function sqlLiteral(text: string): string {
   const plain = escapeHidden(text) === text && !/[`\\]|\$\{/.test(text);
-  return new Code(plain ? `sql\`${text}\`` : `sql.raw(${stringLiteral(text)})`);
+  return plain ? `sql\`${text}\`` : `sql.raw(${stringLiteral(text)})`;
 }
 
 export function docComment(paragraphs: readonly string[], indent: string): string[] {
@@ -52,6 +65,20 @@ export function literal(value: unknown, indent = '', taken = indent.length): str
     ([label, member]) => `${inner}${label}${literal(member, inner, inner.length + label.length + 1)},\n`,
   );
   return Array.isArray(value) ? `[\n${lines.join('')}${indent}]` : `{\n${lines.join('')}${indent}}`;
+}
+
+/** What the literal of a value gives when it runs. */
+export function evaluated(value: unknown): unknown {
+  if (value instanceof Code) return value.value;
+  if (Array.isArray(value)) return value.map(evaluated);
+  if (!isPlainObject(value)) return value;
+  const members = Object.entries(value).filter(([, member]) => member !== undefined);
+  return Object.fromEntries(members.map(([key, member]) => [key, evaluated(member)]));
+}
+
+/** All the code inside a value. */
+export function codeIn(value: unknown): Code[] {
+  return value instanceof Code ? [value] : (membersOf(value) ?? []).flatMap(([, member]) => codeIn(member));
 }
 
 function flatLiteral(value: unknown): string {

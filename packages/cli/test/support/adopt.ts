@@ -1,6 +1,6 @@
 import { LEGACY_DECORATORS, Project, succeeded } from './project';
 
-const STRICTEST = {
+export const STRICTEST = {
   ...LEGACY_DECORATORS,
   isolatedModules: true,
   noUnusedLocals: true,

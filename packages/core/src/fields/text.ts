@@ -61,7 +61,10 @@ export function enumCodec({ values = [] }: ValueSpec): Codec {
     if (allowed.has(value)) return value as string;
     throw new ValueProblem(`expected one of ${values.map((name) => JSON.stringify(name)).join(', ')}`);
   };
-  return { kind: 'enum', encode: check, operand: check, decode: check, rebind: readText, key: readText };
+  // MySQL sends an enum of the binary character set as bytes.
+  const read = (raw: Raw): string => (Buffer.isBuffer(raw) ? raw.toString() : readText(raw));
+  const decode = (raw: Raw): string => check(Buffer.isBuffer(raw) ? read(raw) : raw);
+  return { kind: 'enum', encode: check, operand: check, decode, rebind: read, key: read };
 }
 
 function checkUuid(value: unknown): string {

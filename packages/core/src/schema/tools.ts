@@ -1,5 +1,5 @@
 export { diff, sync } from './sync/across-connections';
-export { fieldOptionsOf, introspect } from './adoption';
+export { adopt, introspect } from './adoption/adopt';
 export { baselineMigration } from './migrations/baseline';
 export { generateMigration } from './migrations/generate';
 export { runMigrations } from './migrations/migrator';

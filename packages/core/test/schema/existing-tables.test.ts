@@ -33,11 +33,15 @@ describeEachDatabase('tables that were made by hand', (database) => {
     const { open } = await versions(database);
     const reader = await open();
     await run(reader, ...FOREIGN[database.name], "insert into things (a) values ('y')");
-    const table = await tableOf(reader, 'things');
-    const fields = table.columns.map((column) => {
-      const { defaultSql, ...options } = schemaTools().fieldOptionsOf(connectionOf(reader), table, column);
-      return [column.name, defaultSql === undefined ? options : { ...options, default: sql.raw(defaultSql) }];
-    });
+    const { tables } = await schemaTools().adopt(connectionOf(reader));
+    const fields = tables[0].columns.map(({ name, field: { defaultSql, generatedSql, ...options } }) => [
+      name,
+      {
+        ...options,
+        ...(defaultSql && { default: sql.raw(defaultSql) }),
+        ...(generatedSql && { generatedAs: sql.raw(generatedSql) }),
+      },
+    ]);
     const things = mapper('things', Object.fromEntries(fields));
     const orm = await open(things);
     expect(await pending(orm)).toEqual([]);

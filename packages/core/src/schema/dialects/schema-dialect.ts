@@ -1,5 +1,6 @@
 import type { TableName } from '../../adapter/dialects/dialect';
 import type { BuiltInSpec, Scalar } from '../../fields/codec';
+import type { Surveyor } from '../adoption/survey';
 import type { LockRequest } from '../locking';
 import type { MigrationSupport } from '../migrations/support';
 import type { Operation, Step } from '../model/operation';
@@ -65,6 +66,7 @@ export interface SchemaDialect {
   readonly comparisons: Comparisons;
   readonly locks: Locks;
   readonly migrations: MigrationSupport;
+  readonly surveyor: Surveyor;
   readonly transactionalDdl: boolean;
   readonly caseSensitiveColumns: boolean;
   /** A column or an index cannot be changed while a foreign key rests on it. */

@@ -197,6 +197,23 @@ export function isPlainIndex({ columns, using }: TableIndex): boolean {
   );
 }
 
+/** The one column that a mapper can declare as counting: the key's, if that counts. */
+export function counterOf({ columns, primaryKey }: Table): TableColumn | undefined {
+  const counters = columns.filter(({ autoIncrement }) => autoIncrement);
+  return counters.find(({ name }) => primaryKey.includes(name)) ?? counters.at(0);
+}
+
+/** The unique indexes, made by hand, that tell rows apart in a table without a primary key. */
+export function keyStandIns({ primaryKey, indexes, columns, view }: Table): TableIndex[] {
+  if (view || primaryKey.length > 0) return [];
+  const isRequired = ({ column, length }: IndexedPart): boolean =>
+    length === undefined && columns.some(({ name, nullable }) => name === column && !nullable);
+  return indexes.filter(
+    (index) =>
+      index.unique && index.declarable && !index.owned && !index.where && index.columns.every(isRequired),
+  );
+}
+
 export function startsWith(names: readonly string[], prefix: readonly string[]): boolean {
   return prefix.every((name, position) => names[position] === name);
 }

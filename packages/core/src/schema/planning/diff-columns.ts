@@ -4,7 +4,9 @@ import type { WantedColumn, WantedTable } from '../mapping/wanted';
 import { mentions } from '../model/mentions';
 import { changesType, fillsNulls, type Operation } from '../model/operation';
 import {
+  columnsOf,
   type Computation,
+  keyStandIns,
   sameSet,
   startsWith,
   type Table,
@@ -53,7 +55,10 @@ export async function diffColumns(
   }
   const newName = (name: string): string | undefined => names.get(fold(name));
   const key = existing.primaryKey.map((name) => newName(name) ?? '');
-  const keepsKey = sameSet(key, table.primaryKey) && (!table.ordersKey || startsWith(key, table.primaryKey));
+  const standIns = keyStandIns(existing).map((index) => columnsOf(index).map((name) => newName(name) ?? ''));
+  const keepsKey = [key, ...standIns].some(
+    (names) => sameSet(names, table.primaryKey) && (!table.ordersKey || startsWith(names, table.primaryKey)),
+  );
   const changesKey = !table.counters && table.primaryKey.length > 0 && !keepsKey;
 
   const added: string[] = [];

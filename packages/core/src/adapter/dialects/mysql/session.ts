@@ -12,6 +12,7 @@ import {
 } from '../../session';
 import type { MysqlError } from './errors';
 import { runFitted, type SentResult } from './fitted-run';
+import { keepBytes } from './keep-bytes';
 import { checkPacketSize } from './packet-size';
 import { ALLOW_ZERO_DATES, SET_UP } from './set-up';
 
@@ -32,7 +33,7 @@ interface Mysql2Connection {
     sql: string | { sql: string; rowsAsArray: boolean },
     values: readonly unknown[],
     done: (error: MysqlError | null, result: Row[] | OkPacket, fields?: readonly unknown[]) => void,
-  ): void;
+  ): { on(event: 'fields', listener: typeof keepBytes): void };
   on(event: 'error' | 'end', listener: () => void): void;
   end(done: () => void): void;
 }
@@ -133,7 +134,7 @@ export class MysqlSession implements Session {
       // Arrays are the connection's default, as mysql2 is slow to merge options into a statement.
       const query =
         statement.returns === 'arrays' ? statement.sql : { sql: statement.sql, rowsAsArray: false };
-      this.#connection.query(query, values, (error, result, fields) => {
+      const running = this.#connection.query(query, values, (error, result, fields) => {
         if (error) return this.#fail(error, statement, reject);
         if (fields && (Array.isArray(fields[0]) || fields[0] === undefined))
           return resolve(this.#lastOf(result as (Row[] | OkPacket)[]));
@@ -147,6 +148,8 @@ export class MysqlSession implements Session {
           insertId: result.insertId ? BigInt(result.insertId) : undefined,
         });
       });
+      // Hand-written SQL gets its rows as objects, and keeps the driver's own values.
+      if (statement.returns === 'arrays') running.on('fields', keepBytes);
     });
   }
 

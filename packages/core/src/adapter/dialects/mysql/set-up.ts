@@ -47,5 +47,8 @@ export const SET_UP = command(
     .join(', ')}`,
 );
 
-/** Only for a connection whose mappers ask for zero dates. TRADITIONAL would bring the other mode back. */
-export const ALLOW_ZERO_DATES = command(`set sql_mode = ${modesWithout(['NO_ZERO_DATE', 'TRADITIONAL'])}`);
+/** The session's modes as SQL. TRADITIONAL would bring the other mode back. */
+export const WITH_ZERO_DATES = modesWithout(['NO_ZERO_DATE', 'TRADITIONAL']);
+
+/** Only for a connection whose mappers ask for zero dates. */
+export const ALLOW_ZERO_DATES = command(`set sql_mode = ${WITH_ZERO_DATES}`);

@@ -16,6 +16,7 @@ import { locks } from './locks';
 import { migrations } from './migrations';
 import { routinesOf } from './routines';
 import { statements } from './statements';
+import { surveyor } from './surveyor';
 import { syntax } from './syntax';
 import { isLarge, types } from './types';
 import { writeChecked } from './write-checked';
@@ -109,6 +110,7 @@ export const mysqlSchema: SchemaDialect = {
   comparisons,
   locks,
   migrations,
+  surveyor,
   transactionalDdl: false,
   caseSensitiveColumns: false,
   foreignKeysBlockChanges: true,

@@ -130,12 +130,15 @@ function toColumn(row: ColumnRow, table: TableRow, mariadb: boolean): TableColum
 }
 
 /** MariaDB reports a default as SQL. MySQL reports a literal bare. */
-function defaultOf({ fallback, extra, type }: ColumnRow, mariadb: boolean): string | undefined {
+function defaultOf({ fallback, extra, type, collation }: ColumnRow, mariadb: boolean): string | undefined {
   if (fallback === null || (mariadb && fallback === 'NULL')) return undefined;
   if (mariadb && types.readLiteral(fallback) !== undefined) return fallback;
   if (mariadb) return types.defaultOf({ expression: fallback }, type);
   if (/default_generated/i.test(extra))
     return types.defaultOf({ expression: readCatalogExpression(fallback) }, type);
+  // The member of a binary enum or set is reported in hexadecimal.
+  if (collation === null && /^(?:enum|set)\(/.test(type) && fallback.startsWith('0x'))
+    return syntax.text(Buffer.from(fallback.slice(2), 'hex').toString());
   return /^(?:bit|binary|varbinary)/.test(type) && fallback !== '' ? fallback : syntax.text(fallback);
 }
 

@@ -7,6 +7,7 @@ import { locks } from './locks';
 import { migrations } from './migrations';
 import { routinesOf } from './routines';
 import { statements } from './statements';
+import { surveyor } from './surveyor';
 import { syntax } from './syntax';
 import { types } from './types';
 
@@ -16,6 +17,7 @@ export const postgresSchema: SchemaDialect = {
   comparisons,
   locks,
   migrations,
+  surveyor,
   transactionalDdl: true,
   caseSensitiveColumns: true,
   foreignKeysBlockChanges: true,

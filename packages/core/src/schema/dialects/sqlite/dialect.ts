@@ -7,6 +7,7 @@ import { introspect } from './introspect';
 import { locks } from './locks';
 import { migrations } from './migrations';
 import { routinesOf } from './routines';
+import { surveyor } from './surveyor';
 import { syntax } from './syntax';
 import { types } from './types';
 import { writeSteps } from './write-steps';
@@ -24,6 +25,7 @@ export const sqliteSchema: SchemaDialect = {
   comparisons,
   locks,
   migrations,
+  surveyor,
   transactionalDdl: true,
   caseSensitiveColumns: false,
   foreignKeysBlockChanges: false,
