@@ -49,14 +49,12 @@ export function linkedStatement(plan: ResolvedPlan, layout: Layout, links: LinkG
   const longest = key.param(links.longest);
 
   return key.bind(plan.model.connection, (bindings) => {
-    const { gathering } = bindings.connection.dialect;
     const level = new ConditionSql(bindings, new TableScope(plan));
     const operands = [...layout.columns.map(rowOperand), ...plan.aggregates];
     const outputs = operands.map((operand) => resultOf(level.value(operand), operand.column));
     const keys = links.target.map((_, index) => sql.id(LINKS, `holloway_k${index}`));
     const pairs = links.targetColumns.map(
-      (column, index) =>
-        sql`${level.scope.reference(column)} = ${links.byPivot ? gathering.asInteger(keys[index]) : keys[index]}`,
+      (column, index) => sql`${level.scope.reference(column)} = ${keys[index]}`,
     );
     const grouped = groupedSql(bindings, links, numbered, longest);
     // Grouping would otherwise shuffle lists that people are used to seeing in the order of their keys.
@@ -71,7 +69,7 @@ export function linkedStatement(plan: ResolvedPlan, layout: Layout, links: LinkG
 
 function groupedSql(
   bindings: Bindings,
-  { plan, owner, target }: LinkGrouping,
+  { plan, owner, target, byPivot }: LinkGrouping,
   numbered: readonly Param[] | undefined,
   longest: Param,
 ): Sql {
@@ -79,7 +77,10 @@ function groupedSql(
   const level = new ConditionSql(bindings, new TableScope(plan));
   const join = numbered ? level.joinNumbered(owner, numbered, KEYS) : sql``;
   const listed = numbered ? sql.id(KEYS, 'holloway_n') : level.value(owner[0]);
-  const keys = target.map((operand) => level.value(operand));
+  // Converted before grouping, the keys come out in an order that the join can use, which spares sorting wide rows.
+  const keys = target.map((operand) =>
+    byPivot ? gathering.asInteger(level.value(operand)) : level.value(operand),
+  );
   const named = sql.join(keys.map((key, index) => sql`${key} as ${sql.id(`holloway_k${index}`)}`));
   const owners = gathering.commaList(listed, bindings.slot(longest));
   return sql`select ${named}, ${owners} as holloway_owners, count(*) as holloway_count from ${level.from(plan)}${join}${level.where(plan)} group by ${sql.join(keys)}`;

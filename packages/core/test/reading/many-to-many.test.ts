@@ -165,14 +165,14 @@ describeEachDatabase('loading a many-to-many', (database) => {
     expect(ids(mix.linkedByText)).toEqual([2]);
   });
 
-  it('follows a uuid that the pivot spells in capitals', async () => {
-    await remake(
-      'loud_devices',
-      `mix_id bigint, device_id ${database.name === 'postgres' ? 'uuid' : 'char(36)'}`,
-    );
-    await link('loud_devices', [{ mix_id: 1, device_id: DEVICE.toUpperCase() }]);
+  it('finds a target whose uuid is stored in capitals', async () => {
+    const id = DEVICE.replace(/a$/, 'b');
+    const type = database.name === 'postgres' ? 'uuid' : 'char(36)';
+    await remake('loud_devices', `mix_id bigint, device_id ${type}`);
+    await link('devices', [{ id: id.toUpperCase() }]);
+    await link('loud_devices', [{ mix_id: 1, device_id: id }]);
     const mix = await orm.getMapper(Mix).with('loudDevices').findOrFail(1n);
-    expect(ids(mix.loudDevices)).toEqual([DEVICE]);
+    expect(ids(mix.loudDevices)).toEqual([id]);
   });
 
   it('follows a pivot whose type or collation cannot be compared with the key', async () => {
