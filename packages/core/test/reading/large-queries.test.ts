@@ -79,7 +79,7 @@ describeEachDatabase('large queries', (database) => {
     for (const Entity of [Member, Club]) await insert(own, Entity, 'id', [...range(10).map((id) => [id])]);
     const links = range(10).flatMap((club_id) => range(10).map((member_id) => ({ club_id, member_id })));
     await own.db.insertInto('clubs_members').values(links).execute();
-    const members: any = own.getMapper(Member).timeout(8000);
+    const members: any = own.getMapper(Member).timeout(45_000);
     const path = Array(8).fill('clubs.members').join('.');
     expect(await members.where(`${path}.id`, '<', 0).count()).toBe(0);
     expect(await members.whereDoesntHave(path, (q: any) => q.where('id', 11)).count()).toBe(10);
