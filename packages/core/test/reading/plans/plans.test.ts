@@ -122,13 +122,15 @@ describeEachDatabase('plans on big tables', (database) => {
             await work();
             return (await sql<any>`show warnings`.execute(orm.db)).rows.map(({ Code }) => Number(Code));
           });
-        const byHand = sql.raw(
-          `select id from posts where (id, user_id) in (${keys.map((key) => `(${key}, 1)`)})`,
-        );
+        const byHand = sql`select * from posts where id in (${sql.raw(keys.join())})`;
         expect(await warningsAfter(() => byHand.execute(orm.db))).toEqual([3170]);
-        const query = mappers.posts.whereKey(keys).whereIn('userId', keys).whereIn('feedId', keys);
+        const query = mappers.posts.whereKey(keys);
         expect(await warningsAfter(() => query.get())).toEqual([]);
         expect(await warningsAfter(() => query.increment('views'))).toEqual([]);
+        const lines = mappers.entries.whereKey(keys.map((line) => ({ bookId: 1, line })));
+        expect(await warningsAfter(() => lines.get())).toEqual([]);
+        // The server still gives up on every pair of two such lists.
+        expect(await warningsAfter(() => query.whereIn('userId', keys).get())).toEqual([3170]);
       });
     }
   });

@@ -20,6 +20,9 @@ const MIXED_COLLATIONS = [1267, 1270, 1271, 3854, 3988];
 const ENUM_OR_SET = 256 | 2048;
 /** Oracle's MySQL stops using an index at some 15,000 keys, and sooner for keys of several columns. */
 const LONG_LIST = 1000;
+const MOST_COMBINED = 16;
+const USUAL_RANGE_BYTES = 2 ** 23;
+const RANGE_BYTES_PER_KEY = 2048;
 /** In characters, of four bytes each: what the server sorts by unless told otherwise, and the most that we ask for. */
 const SORTED_LENGTH = 256;
 const LONGEST_SORTED = 2 ** 18;
@@ -76,8 +79,17 @@ function firstSettings(
   // A join buffer would scan a small table, and so wait for each row that is locked.
   if (joinsByKey)
     settings = mariadb ? { join_cache_level: 0 } : { optimizer_switch: "'block_nested_loop=off'" };
-  const isLong = !mariadb && values.some((value) => Array.isArray(value) && value.length > LONG_LIST);
-  return isLong ? { ...settings, range_optimizer_max_mem_size: 0 } : settings;
+  if (mariadb) return settings;
+  let [longest, combinations] = [0, 1];
+  for (const value of values) {
+    if (!Array.isArray(value)) continue;
+    longest = Math.max(longest, value.length);
+    combinations *= value.length;
+  }
+  // With room for them, the server would spend minutes on every pair from two long lists.
+  return longest > LONG_LIST && combinations <= longest * MOST_COMBINED
+    ? { ...settings, range_optimizer_max_mem_size: USUAL_RANGE_BYTES + longest * RANGE_BYTES_PER_KEY }
+    : settings;
 }
 
 function withSettings(sql: string, settings: Settings | undefined, mariadb: boolean): string {
