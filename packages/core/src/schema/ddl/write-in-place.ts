@@ -31,6 +31,8 @@ export interface InPlaceStatements {
   renameTable(table: Table, newName: string): string[];
   /** A counting column is added together with the key or the index that it leads. */
   addColumn(table: Table, column: TableColumn, key?: CounterKey): string[];
+  /** Takes that back, where dropping the column alone would leave the rest of its key. */
+  dropCounter?(table: Table, column: TableColumn, key: CounterKey): string[];
   alterColumn(table: Table, from: TableColumn, to: TableColumn): string[];
   renameColumn(table: Table, from: TableColumn, to: TableColumn): string[];
   addPrimaryKey(table: Table): string[];
@@ -108,16 +110,15 @@ function write(operation: Operation, statements: InPlaceStatements, own: readonl
     case 'alterTable':
       return [statements.alterTable(table, operation.to), statements.alterTable(table, operation.from)];
     case 'addColumn':
-    case 'dropColumn':
+    case 'dropColumn': {
+      const { kind, column } = operation;
+      const key = column.autoIncrement ? keyOfNewCounter(own) : undefined;
       return pair(
-        operation.kind === 'addColumn',
-        statements.addColumn(
-          table,
-          operation.column,
-          operation.column.autoIncrement ? keyOfNewCounter(own) : undefined,
-        ),
-        [syntax.dropColumn(table, operation.column.name)],
+        kind === 'addColumn',
+        statements.addColumn(table, column, key),
+        (key && statements.dropCounter?.(table, column, key)) ?? [syntax.dropColumn(table, column.name)],
       );
+    }
     case 'alterColumn':
     case 'renameColumn': {
       const { kind, from, to } = operation;

@@ -1,4 +1,5 @@
 import { DEFAULT_CONNECTION } from '../../definition/build-definition';
+import { schemaDialectOf } from '../dialects/dialects';
 import { lacksValues } from '../model/operation';
 import { toChange } from '../planning/describe-change';
 import { connectionNamed, planSteps, type SchemaSource } from '../planning/plan';
@@ -19,9 +20,8 @@ export async function generateMigration(
   source: SchemaSource,
   { connection = DEFAULT_CONNECTION, format }: GenerateOptions,
 ): Promise<{ changes: SchemaChange[]; source: string }> {
-  const steps = await withSession(connectionNamed(source, connection), (session) =>
-    planSteps(source, session),
-  );
+  const target = connectionNamed(source, connection);
+  const steps = await withSession(target, (session) => planSteps(source, session));
   const changes = steps.map((step) => toChange(connection, step));
   const up = changes.flatMap(({ description, destructive, sql }, position) => [
     `// ${destructive ? 'CAN LOSE DATA: ' : ''}${description}`,
@@ -34,5 +34,13 @@ export async function generateMigration(
       ? []
       : [[`// undo: ${changes[position].description}${note}`, ...undo.map(execute)]];
   });
-  return { changes, source: migrationText(format, { up, down: down.reverse().flat() }) };
+  const settings = (direction: 'sql' | 'undo'): string[] =>
+    schemaDialectOf(target)
+      .migrations.settingsFor?.(steps.flatMap((step) => step[direction]))
+      .map(execute) ?? [];
+  const functions = {
+    up: [...settings('sql'), ...up],
+    down: [...settings('undo'), ...down.reverse().flat()],
+  };
+  return { changes, source: migrationText(format, functions) };
 }

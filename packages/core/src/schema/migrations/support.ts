@@ -25,6 +25,8 @@ export interface MigrationSupport {
   readonly hasSearchPath: boolean;
   locate(session: SchemaSession, tables: readonly string[]): Promise<TablePlaces>;
   dump(session: SchemaSession, leftOut: readonly TableName[]): Promise<SchemaDump>;
+  /** What a generated migration must set on its session for these statements, since it runs without the mappers. */
+  settingsFor?(statements: readonly string[]): string[];
   /** Where a rollback may leave changes of data: whether a table of such a kind exists. */
   hasNonTransactionalTables?(session: SchemaSession): Promise<boolean>;
   /** Where a session cannot be discarded: notes its settings, and gives a function that restores them. */

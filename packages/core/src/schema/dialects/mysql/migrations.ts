@@ -1,3 +1,4 @@
+import { WITH_ZERO_DATES } from '../../../adapter/dialects/mysql/set-up';
 import type { MigrationSupport } from '../../migrations/support';
 import { noDatabase } from './current-database';
 import { dump } from './dump/dump';
@@ -21,5 +22,9 @@ export const migrations: MigrationSupport = {
     for (const name of tables) if ((await session.run(HAS_TABLE, [name])).length > 0) found.set(name, home);
     return { home, found };
   },
+  settingsFor: (statements) =>
+    statements.some((sql) => sql.includes("default '0000-00-00"))
+      ? [`set sql_mode = ${WITH_ZERO_DATES}`]
+      : [],
   hasNonTransactionalTables: async (session) => (await session.run(NON_TRANSACTIONAL)).length > 0,
 };

@@ -101,6 +101,10 @@ export const statements: InPlaceStatements = {
       key.kind === 'createIndex' ? defineIndex(key.index) : `primary key ${syntax.ids(table.primaryKey)}`;
     return [`${add} ${define(column)}, add ${keyed}`];
   },
+  dropCounter(table, column, key) {
+    const keyed = key.kind === 'createIndex' ? `index ${syntax.id(key.index.name)}` : 'primary key';
+    return [`${syntax.dropColumn(table, column.name)}, drop ${keyed}`];
+  },
   alterColumn(table, from, to) {
     const refusal = refuseMisfits(table, from, to);
     if (!fillsNulls(from, to)) return [...refusal, modify(table, to)];
