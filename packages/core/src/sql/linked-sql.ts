@@ -6,6 +6,7 @@ import type { Column } from '../model/column';
 import type { Param } from '../query/filters/condition';
 import { type Operand, type ResolvedPlan, rowOperand } from '../query/plan/plan';
 import { ConditionSql } from './condition-sql';
+import { sortedTexts } from './select-sql';
 import type { BoundStatement } from './statement-cache';
 import { type Bindings, StatementKey } from './statement-key';
 import { TableScope } from './table-scope';
@@ -63,6 +64,7 @@ export function linkedStatement(plan: ResolvedPlan, layout: Layout, links: LinkG
       sql: sql`select ${sql.join(outputs)}, ${sql.id(LINKS, 'holloway_owners')}, ${sql.id(LINKS, 'holloway_count')} from (${grouped}) as ${sql.id(LINKS)} inner join ${level.from(plan)} on ${allOf(pairs)}${level.where(plan)}${orderBy}`,
       writes: false,
       returns: operands.map(({ column }) => column),
+      details: { sortedTexts: sortedTexts(plan, operands) },
     };
   });
 }

@@ -17,7 +17,7 @@ import { ConditionSql } from './condition-sql';
 import { sameOperand } from './filter-facts';
 import { countOf, limitedWhere } from './first-rows';
 import { KEYS, perParentSql, ROWS } from './per-parent-sql';
-import type { BoundStatement, DraftDetails } from './statement-cache';
+import type { BoundStatement } from './statement-cache';
 import { type Bindings, StatementKey } from './statement-key';
 import { TableScope } from './table-scope';
 
@@ -80,41 +80,49 @@ export function selectStatement(selection: Selection): BoundStatement {
   const key = new StatementKey(['select']);
   const keyed = keySelection(key, selection);
   return key.bind(selection.plan.model.connection, (bindings) => {
-    const { sortedTexts, enums } = sortedOutputs(bindings, keyed);
+    const outputs = operandsOf(keyed);
+    const enums = sortedEnums(bindings, keyed);
     return {
       sql: selectSql(bindings, keyed, { plainEnums: enums !== undefined }),
       writes: false,
-      returns: operandsOf(keyed).map(({ column }) => column),
+      returns: outputs.map(({ column }) => column),
       oneRow: selection.plan.limit === 1 && !selection.perParent,
       details: {
-        sortedTexts,
+        sortedTexts: sortedTexts(keyed.plan, outputs),
         sortedEnums: enums && { places: enums, otherwise: selectSql(bindings, keyed) },
       },
     };
   });
 }
 
-/** Where the result shows the values that a server may have sorted wrongly, so that its session can check. */
-function sortedOutputs(
-  { connection }: Bindings,
-  selection: Selection,
-): Pick<DraftDetails, 'sortedTexts'> & { enums: number[] | undefined } {
-  const { plan, perParent } = selection;
-  const outputs = operandsOf(selection);
-  const placesOf = (wanted: (column: Column) => boolean): number[] =>
-    plan.orders.flatMap(({ by }) =>
-      by.source !== 'raw' && wanted(by.column) ? outputs.findIndex((output) => sameOperand(output, by)) : [],
-    );
-  const texts = placesOf(
+/** Where the result shows the long texts that a server may have sorted wrongly, so that its session can check. */
+export function sortedTexts(plan: ResolvedPlan, outputs: readonly Operand[]): number[] | undefined {
+  const places = sortedPlaces(
+    plan,
+    outputs,
     ({ kind, field }) => ['text', 'binary'].includes(kind) && (field.length ?? Infinity) > 255,
-  );
-  const enums = placesOf(({ kind }) => kind === 'enum');
+  ).filter((place) => place >= 0);
+  return places.length > 0 ? places : undefined;
+}
+
+/** The same for enums, which can be checked only if the result shows them all. */
+function sortedEnums({ connection }: Bindings, selection: Selection): number[] | undefined {
+  const { plan, perParent } = selection;
+  const places = sortedPlaces(plan, operandsOf(selection), ({ kind }) => kind === 'enum');
   // Rows that were locked in the wrong order would stay locked.
-  const checkable = enums.length > 0 && !enums.includes(-1) && !plan.lock && !perParent;
-  return {
-    sortedTexts: texts.some((place) => place >= 0) ? texts.filter((place) => place >= 0) : undefined,
-    enums: checkable && connection.dialect.expressions.enumText ? enums : undefined,
-  };
+  const checkable = places.length > 0 && !places.includes(-1) && !plan.lock && !perParent;
+  return checkable && connection.dialect.expressions.enumText ? places : undefined;
+}
+
+/** The place among the outputs of each order by a wanted column, or -1. */
+function sortedPlaces(
+  { orders }: ResolvedPlan,
+  outputs: readonly Operand[],
+  wanted: (column: Column) => boolean,
+): number[] {
+  return orders.flatMap(({ by }) =>
+    by.source !== 'raw' && wanted(by.column) ? outputs.findIndex((output) => sameOperand(output, by)) : [],
+  );
 }
 
 /** One value for the whole query. `result` is its type, and `of` is absent for a count. */

@@ -1,5 +1,5 @@
 import { type Holloway, sql } from '@holloway/core';
-import { BelongsTo, Field, HasMany, Mapper, type Rel } from '@holloway/decorators';
+import { BelongsTo, BelongsToMany, Field, HasMany, Mapper, type Rel } from '@holloway/decorators';
 import { describeEachDatabase, describeOn } from '@test/databases';
 import { everyPage, found, ids, insert, range } from './helpers';
 
@@ -15,6 +15,7 @@ class Note {
 class Book {
   @Field('integer', { primary: true }) id!: number;
   @HasMany(() => Note) notes?: Note[];
+  @BelongsToMany(() => Note) cited?: Note[];
 }
 
 describeEachDatabase('ordering long values', (database) => {
@@ -34,6 +35,18 @@ describeEachDatabase('ordering long values', (database) => {
     const query = orm.getMapper(Note).where('bookId', 1).orderBy('body');
     expect(ids(await query.get())).toEqual([2, 3, 1, 5, 4]);
     expect(ids((await everyPage(query, 2)).flat())).toEqual([2, 3, 1, 5, 4]);
+  });
+
+  it("follows such texts in a book's relations", async () => {
+    const links = [1, 2, 3, 4, 5].map((id) => ({ book_id: 1, note_id: id }));
+    await orm.db.insertInto('books_notes').values(links).execute();
+    const book = await orm
+      .getMapper(Book)
+      .with('cited', (q) => q.orderBy('body'))
+      .with('notes', (q) => q.orderBy('body').limit(4))
+      .findOrFail(1);
+    expect(ids(book.cited)).toEqual([2, 3, 1, 5, 4]);
+    expect(ids(book.notes)).toEqual([2, 3, 1, 5]);
   });
 
   it('sorts rows with large documents', async () => {
