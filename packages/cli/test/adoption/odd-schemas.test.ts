@@ -252,4 +252,21 @@ describeOn(['mariadb', 'mysql'], 'introspecting', (database) => {
     expect(await mapper('Person').findOrFail(1)).toEqual({ id: 1, born: '1970-00-00', size: '' });
     expect(named(/do not fit/)).toEqual(['people.born', 'people.size']);
   });
+
+  it('maps as text a time column that holds durations', async () => {
+    const url = await filled(
+      database,
+      'create table shifts (id int primary key, starts time, worked time, owed time(3))',
+      "insert into shifts values (1, '23:59:59', '100:00:00', '-00:30:00.5'), (2, null, '08:00:00', null)",
+    );
+    const { orm, mapper, named } = await introspect(database, url);
+    await expectWritable(orm);
+    expect(await mapper('Shift').findOrFail(1)).toEqual({
+      id: 1,
+      starts: '23:59:59',
+      worked: '100:00:00',
+      owed: expect.stringMatching(/^-00:30:00\.50*$/),
+    });
+    expect(named(/do not fit/)).toEqual(['shifts.worked', 'shifts.owed']);
+  });
 });

@@ -55,6 +55,8 @@ export const surveyor: Surveyor = {
     if (type === 'boolean') return columnType === undefined ? [where(`${text} not in ('0', '1')`)] : [];
     // Outside strict mode, a value that is no member was stored as empty text.
     if (type === 'enum') return [where(`${text} = ''`)];
+    // TIME also holds durations, which may be negative or longer than a day.
+    if (type === 'time') return [where(`${text} not regexp '^([01][0-9]|2[0-3]):'`)];
     if (!type.startsWith('date')) return [];
     return [`min(${text})`, where(`${text} like '%-00%' and ${text} not like '0000-00-00%'`)];
   },
