@@ -21,6 +21,9 @@ import {
 /** The filter is written once for each select, and a database takes only so many values. */
 const MOST_VALUES = 100;
 const MOST_ORDERS = 8;
+/** SQLite copies a WITH table for each mention of it, and from 3.54 refuses a statement that then names 1,000 tables. */
+const MOST_TABLES = 100;
+const MOST_TABLES_IN_PARTS = 6;
 /** Up to this many related rows are found first. With more, the first rows in order soon include their owners. */
 const FEW_RELATED = 5000;
 
@@ -55,10 +58,11 @@ export function mayRepeat({ bindings }: ConditionSql, repeated: Sql): boolean {
 
 /** A select of the keys of the plan's first rows, and perhaps of some others that meet its filter. */
 export function firstKeys(level: ConditionSql, plan: ResolvedPlan, count: Sql): Sql {
-  return (
-    splitKeys(level, plan, count) ??
-    sql`select ${sql.join(keysOf(level, plan))} from ${level.from(plan)}${level.where(plan)}${level.orderBy(plan)} limit ${count}`
-  );
+  return splitKeys(level, plan, count) ?? plainKeys(level, plan, count);
+}
+
+function plainKeys(level: ConditionSql, plan: ResolvedPlan, count: Sql): Sql {
+  return sql`select ${sql.join(keysOf(level, plan))} from ${level.from(plan)}${level.where(plan)}${level.orderBy(plan)} limit ${count}`;
 }
 
 function keysOf({ scope }: ConditionSql, { model }: Plan): Sql[] {
@@ -69,23 +73,26 @@ function keysOf({ scope }: ConditionSql, { model }: Plan): Sql[] {
 function splitKeys(level: ConditionSql, plan: ResolvedPlan, count: Sql): Sql | undefined {
   const isLarge = level.bindings.size > MOST_VALUES || plan.orders.length > MOST_ORDERS;
   if (isLarge || plan.model.primaryKey.length === 0) return undefined;
-  const parts = byRelatedRows(level, plan) ?? byFirstOrder(level, plan);
+  const tables = level.bindings.connection.dialect.planner.roughIndexes ? tablesInFilter(level, plan) : 0;
+  if (tables > MOST_TABLES) return undefined;
+  const parts =
+    tables > MOST_TABLES_IN_PARTS ? undefined : (byRelatedRows(level, plan) ?? byFirstOrder(level, plan));
   return parts ? inTurn(level, parts, count) : byRoughIndex(level, plan, count);
 }
 
-/** The keys of each part. A part is not read if those before it have given enough. */
-function inTurn(level: ConditionSql, [part, ...later]: readonly ResolvedPlan[], count: Sql): Sql {
-  const keys = firstKeys(level, part, count);
-  if (later.length === 0) return keys;
-  // Named by how much it is asked, which grows with each part inside another.
-  const name = sql.id(`holloway_part${part.requiredConditions.length}_${later.length}`);
-  const needed = raw(sql`(select count(*) from ${name}) < ${count}`);
-  const rest = inTurn(
-    level,
-    later.map((other) => requiring(other, needed)),
-    count,
+function tablesInFilter(level: ConditionSql, plan: ResolvedPlan): number {
+  const filter = (level.where(plan) as RawBuilder<unknown>).compile(level.bindings.connection.db);
+  return filter.sql.match(/\b(?:from|join)\b/gi)?.length ?? 0;
+}
+
+/** The keys of each part. The later ones are not read if the first has given enough. */
+function inTurn(level: ConditionSql, [first, ...later]: readonly ResolvedPlan[], count: Sql): Sql {
+  const keys = (part: ResolvedPlan): Sql => byRoughIndex(level, part, count) ?? plainKeys(level, part, count);
+  const needed = raw(sql`(select count(*) from holloway_part) < ${count}`);
+  const rest = later.map(
+    (part) => sql` union all select * from (${keys(requiring(part, needed))}) as holloway_rest`,
   );
-  return sql`with ${name} as materialized (${keys}) select * from ${name} union all select * from (${rest}) as holloway_rest`;
+  return sql`with holloway_part as materialized (${keys(first)}) select * from holloway_part${sql.join(rest, sql``)}`;
 }
 
 /** Parts that follow each other in the order, and within each of which an index holds that order. */
@@ -98,7 +105,7 @@ function byFirstOrder(level: ConditionSql, plan: ResolvedPlan): ResolvedPlan[] |
   const nulls = nullable ? [where(isSqlNull(by))] : [];
   let rising: ResolvedPlan[];
   if (roughIndexes && by.column.kind === 'boolean') {
-    // One such split is enough for what an index is likely to hold, and each doubles the statement.
+    // No index would then hold a part in order.
     if (orders[0]?.by.source === 'row' && orders[0].by.column.kind === 'boolean') return undefined;
     const flags = ([0, 1] as const).map((flag) =>
       where(raw(level.holdsFlag(level.value(by), by.column, flag))),
