@@ -17,17 +17,22 @@ export const sqliteEndpoint: EndpointFactory = (url, options) => {
     keepsStatements: options.preparedStatements !== false,
     sessionSql: options.sessionSql ?? [],
   };
-  let session: SqliteSession;
+  let pooled: SqliteSession | undefined;
   return {
     system: 'sqlite',
     label: `SQLite at ${path}`,
     singleSession: true,
     // The driver's own wait for a busy file would block the thread, so the session does the waiting.
-    open: async () =>
-      (session = await SqliteSession.open(new Database(path, { ...driverOptions, timeout: 0 }), settings)),
+    async open() {
+      const opened = await SqliteSession.open(new Database(path, { ...driverOptions, timeout: 0 }), settings);
+      // A second session only holds a migration's lock, and a read in it would block the first one's commits.
+      if (!pooled?.alive) pooled = opened;
+      return opened;
+    },
+
     describe: () => ({
       ...sqliteDialect,
-      writes: { ...sqliteDialect.writes, tableKind: (table) => session.tableKinds.of(table) },
+      writes: { ...sqliteDialect.writes, tableKind: (table) => pooled?.tableKinds.of(table) ?? 'table' },
     }),
     classify: classifySqliteError,
   };
