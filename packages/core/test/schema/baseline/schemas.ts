@@ -18,7 +18,7 @@ const postgres = [
   "create table events_2026 partition of events for values from ('2026-01-01') to ('2027-01-01')",
   'create table "Audit Log".entries (email text)',
   'create table "Audit Log".old () inherits ("Audit Log".entries)',
-  'create function total() returns bigint language sql as $body$ select count(*) from users; -- $$ ;\n $body$',
+  'create function total() returns bigint language sql as $body$ select count(*) from public.users; -- $$ ;\n $body$',
   'create function sign_of(n int) returns text begin atomic select 1; select case when n < 0 then $$-;$$ else $$+$$ end; end',
   'create function audit() returns trigger language plpgsql as $$ begin insert into "Audit Log".entries values (new.email); return new; end $$',
   'create procedure forget() language sql as $$ delete from users $$',
