@@ -206,6 +206,24 @@ describeEachDatabase(
         expect(ids(await query.get())).toEqual(cut(rows, spec));
       }));
 
+    if (database.name === 'sqlite') {
+      it.each([1, 6, 7, 100, 400])('with %i relation filters', async (count) => {
+        for (const second of ['amount', 'at']) {
+          for (const orders of [
+            [
+              ['flag', false],
+              [second, true],
+            ],
+            [[second, true]],
+          ]) {
+            const spec = { filters: [], orders, limit: 5, offset: 0 } as unknown as Spec;
+            const query = range(count).reduce((q) => q.whereHas('box'), build(orm.getMapper(Item), spec));
+            expect(ids(await query.limit(5).get())).toEqual(cut(expected(spec), spec));
+          }
+        }
+      });
+    }
+
     it('in cursors', () =>
       check(20, async (spec, rows) => {
         const pages = await everyPage(build(orm.getMapper(Item), spec), spec.limit + 3);
