@@ -51,10 +51,13 @@ export const QUERIES = {
   },
   published: {
     title: 'Newest 20 by a nullable time, with `whereNotNull`',
-    expert: ({ sql }) =>
-      sql(
-        'select * from posts where published_at is not null order by published_at desc, id desc limit 20',
-      ).then(idsOf),
+    expert({ sql, dialect, made }) {
+      // On PostgreSQL, the indexes that sync makes hold NULL first.
+      const nulls = dialect === 'postgres' && made === 'sync' ? ' nulls last' : '';
+      return sql(
+        `select * from posts where published_at is not null order by published_at desc${nulls}, id desc limit 20`,
+      ).then(idsOf);
+    },
     ours: ({ posts }) => posts.whereNotNull('publishedAt').latest('publishedAt').limit(20).get().then(idsOf),
   },
   hour: {
