@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { Holloway } from '@holloway/core';
 import { createEmptyDatabase } from '../database.mjs';
 import { defineEntities } from './entities.mjs';
-import { openDriver } from './expert.mjs';
+import { openDriver } from './driver.mjs';
 import { inputsFor, QUERIES } from './queries.mjs';
 import { fill, handMadeTables } from './tables.mjs';
 
@@ -10,7 +10,7 @@ const PEERS = { TypeORM: '../peers/big-typeorm.mjs', Drizzle: '../peers/big-driz
 /** A contender that has used this much on one query runs it no more. */
 const BUDGET_MS = 400;
 
-/** The best time of each contender, which take turns. A peer that gives other rows than the expert gets `NaN`. */
+/** The best time of each contender, which take turns. A peer that gives other rows than the floor gets `NaN`. */
 async function bestTimes(query, contenders, database, inputs, rounds) {
   const best = Object.fromEntries(Object.keys(contenders).map((name) => [name, Infinity]));
   const spent = {};
@@ -60,7 +60,7 @@ export async function measure(server, made, { rows, rounds, names, withPeers }) 
       const query = QUERIES[name];
       await query.prepare?.(mappers, inputs);
       const contenders = {
-        Expert: () => query.expert(driver, inputs),
+        Floor: () => query.floor(driver, inputs),
         Holloway: () => query.ours(mappers, inputs),
         ...Object.fromEntries(peers.map(([peer, { queries }]) => [peer, () => queries[name](inputs)])),
       };

@@ -1,4 +1,4 @@
-// Each query as an expert would write it and as Holloway takes it. Both give the same list of numbers.
+// Each query in tuned SQL, the floor, and as Holloway takes it. Both give the same list of numbers.
 import { TENANT } from './entities.mjs';
 import { FEEDS, storedTime, timeAt, uuidOf } from './tables.mjs';
 
@@ -31,7 +31,7 @@ export function inputsFor(database, rows) {
 const NEWEST = 'order by created_at desc, id desc';
 const marks = (values) => values.map(() => '?').join();
 
-/** The expert's first rows of each parent: a lateral join where there is one, else a select for each. */
+/** The floor's first rows of each parent: a lateral join where there is one, else a select for each. */
 function newestOfEach({ dialect, sql }, column, parents, count) {
   const own = (parent) => `select * from posts where ${column} = ${parent} ${NEWEST} limit ${count}`;
   return dialect === 'postgres'
@@ -42,16 +42,16 @@ function newestOfEach({ dialect, sql }, column, parents, count) {
     : sql(parents.map((_, index) => `select * from (${own('?')}) as p${index}`).join(' union all '), parents);
 }
 
-/** `expert` gets `sql(text, values)`, and `ours` the mappers. `setUp` runs untimed before each round. */
+/** `floor` gets `sql(text, values)`, and `ours` the mappers. `setUp` runs untimed before each round. */
 export const QUERIES = {
   newest: {
     title: 'Newest 20',
-    expert: ({ sql }) => sql(`select * from posts ${NEWEST} limit 20`).then(idsOf),
+    floor: ({ sql }) => sql(`select * from posts ${NEWEST} limit 20`).then(idsOf),
     ours: ({ posts }) => posts.latest().limit(20).get().then(idsOf),
   },
   published: {
     title: 'Newest 20 by a nullable time, with `whereNotNull`',
-    expert({ sql, dialect, made }) {
+    floor({ sql, dialect, made }) {
       // On PostgreSQL, the indexes that sync makes hold NULL first.
       const nulls = dialect === 'postgres' && made === 'sync' ? ' nulls last' : '';
       return sql(
@@ -62,7 +62,7 @@ export const QUERIES = {
   },
   hour: {
     title: 'An hour',
-    expert: ({ sql }, { from, to, stored }) =>
+    floor: ({ sql }, { from, to, stored }) =>
       sql('select * from posts where created_at >= ? and created_at < ?', [stored(from), stored(to)])
         .then(idsOf)
         .then(sorted),
@@ -71,18 +71,18 @@ export const QUERIES = {
   },
   day: {
     title: 'A day',
-    expert: ({ sql }, { day }) => sql('select * from posts where day = ?', [day]).then(idsOf).then(sorted),
+    floor: ({ sql }, { day }) => sql('select * from posts where day = ?', [day]).then(idsOf).then(sorted),
     ours: ({ posts }, { day }) => posts.where('day', day).get().then(idsOf).then(sorted),
   },
   price: {
     title: 'One price',
-    expert: ({ sql }, { price }) =>
+    floor: ({ sql }, { price }) =>
       sql('select * from posts where price = ?', [price]).then(idsOf).then(sorted),
     ours: ({ posts }, { price }) => posts.where('price', price).get().then(idsOf).then(sorted),
   },
   prices: {
     title: 'A range of prices',
-    expert({ sql, dialect, made }, { prices }) {
+    floor({ sql, dialect, made }, { prices }) {
       const asText = dialect === 'sqlite' && made === 'sync';
       return sql(
         `select * from posts where ${asText ? 'cast(price as real)' : 'price'} between ? and ?`,
@@ -102,7 +102,7 @@ export const QUERIES = {
         .cursorPaginate(1);
       Object.assign(inputs, { cursor: nextCursor, last: data[0] });
     },
-    expert: ({ sql }, { last: { createdAt, id }, stored }) =>
+    floor: ({ sql }, { last: { createdAt, id }, stored }) =>
       sql(`select * from posts where created_at <= ? and (created_at < ? or id < ?) ${NEWEST} limit 20`, [
         stored(createdAt),
         stored(createdAt),
@@ -112,7 +112,7 @@ export const QUERIES = {
   },
   prefix: {
     title: '`whereStartsWith` on a unique slug',
-    expert: ({ sql, dialect }, { prefix }) =>
+    floor: ({ sql, dialect }, { prefix }) =>
       (dialect === 'sqlite'
         ? sql('select * from posts where slug >= ? and slug < ?', [prefix, `${prefix}~`])
         : sql('select * from posts where slug like ?', [`${prefix}%`])
@@ -123,12 +123,12 @@ export const QUERIES = {
   },
   status: {
     title: '`orderBy` an enum, limit 20',
-    expert: ({ sql }) => sql('select * from posts order by status, id limit 20').then(idsOf),
+    floor: ({ sql }) => sql('select * from posts order by status, id limit 20').then(idsOf),
     ours: ({ posts }) => posts.orderBy('status').limit(20).get().then(idsOf),
   },
   feeds: {
     title: 'The newest 3 posts of each of 20 big feeds',
-    expert: async (driver) =>
+    floor: async (driver) =>
       sorted(idsOf(await newestOfEach(driver, 'feed_id', idsOf(await driver.sql('select * from feeds')), 3))),
     ours: async ({ feeds }) =>
       sorted(
@@ -139,7 +139,7 @@ export const QUERIES = {
   },
   tag: {
     title: "`where('tags.name', x)`",
-    expert: ({ sql }, { tag }) =>
+    floor: ({ sql }, { tag }) =>
       sql(
         'select posts.* from tags join posts_tags on tag_id = tags.id join posts on posts.id = post_id where tags.name = ?',
         [tag],
@@ -150,7 +150,7 @@ export const QUERIES = {
   },
   handle: {
     title: "`where('user.handle', x)`",
-    expert: ({ sql }, { handle }) =>
+    floor: ({ sql }, { handle }) =>
       sql('select posts.* from users join posts on user_id = users.id where handle = ?', [handle])
         .then(idsOf)
         .then(sorted),
@@ -158,7 +158,7 @@ export const QUERIES = {
   },
   whereIn: {
     title: '`whereIn` of 100 keys',
-    expert: ({ sql }, { ids }) =>
+    floor: ({ sql }, { ids }) =>
       sql(`select * from posts where id in (${marks(ids)})`, ids)
         .then(idsOf)
         .then(sorted),
@@ -166,7 +166,7 @@ export const QUERIES = {
   },
   whereHas: {
     title: 'Newest 20 with `whereHas`',
-    expert: ({ sql }) =>
+    floor: ({ sql }) =>
       sql(
         `select * from posts where exists (select 1 from comments where post_id = posts.id) ${NEWEST} limit 20`,
       ).then(idsOf),
@@ -174,7 +174,7 @@ export const QUERIES = {
   },
   doesntHave: {
     title: 'Newest 20 with `whereDoesntHave`',
-    expert: ({ sql }) =>
+    floor: ({ sql }) =>
       sql(
         `select * from posts where not exists (select 1 from comments where post_id = posts.id) ${NEWEST} limit 20`,
       ).then(idsOf),
@@ -182,7 +182,7 @@ export const QUERIES = {
   },
   count: {
     title: '20 users with `withCount`',
-    expert: async ({ sql }) =>
+    floor: async ({ sql }) =>
       (
         await sql(
           'select users.*, (select count(*) from posts where user_id = users.id) as total from users order by id limit 20',
@@ -193,7 +193,7 @@ export const QUERIES = {
   },
   latestPost: {
     title: '20 users with a has-one by `latest()`',
-    async expert(driver, { userIds }) {
+    async floor(driver, { userIds }) {
       const users = await driver.sql(`select * from users where id in (${marks(userIds)})`, userIds);
       return sorted(idsOf(await newestOfEach(driver, 'user_id', idsOf(users), 1)));
     },
@@ -202,7 +202,7 @@ export const QUERIES = {
   },
   tenant: {
     title: "A tenant's newest 20, with soft deletes",
-    expert: ({ sql }) =>
+    floor: ({ sql }) =>
       sql(`select * from posts where tenant_id = ? and deleted_at is null ${NEWEST} limit 20`, [TENANT]).then(
         idsOf,
       ),
@@ -210,7 +210,7 @@ export const QUERIES = {
   },
   composite: {
     title: '100 composite keys',
-    expert: async ({ sql }, { lines }) =>
+    floor: async ({ sql }, { lines }) =>
       sorted(
         (
           await sql(
@@ -224,7 +224,7 @@ export const QUERIES = {
   },
   uuid: {
     title: '100 uuid keys',
-    expert: async ({ sql }, { uuids }) =>
+    floor: async ({ sql }, { uuids }) =>
       sorted(
         (await sql(`select * from tokens where id in (${marks(uuids)})`, uuids)).map((row) => row.user_id),
       ),
@@ -232,7 +232,7 @@ export const QUERIES = {
   },
   chunks: {
     title: '`chunkById` over the last 5,000',
-    expert: ({ sql }, { chunkFrom }) =>
+    floor: ({ sql }, { chunkFrom }) =>
       inChunks(chunkFrom, (after) => sql('select * from posts where id > ? order by id limit 1000', [after])),
     async ours({ posts }, { chunkFrom }) {
       const ids = [];
@@ -242,7 +242,7 @@ export const QUERIES = {
   },
   update: {
     title: 'Update an hour by query',
-    expert: async ({ write }, { from, to, stored }) => [
+    floor: async ({ write }, { from, to, stored }) => [
       await write('update posts set views = views + 1 where created_at >= ? and created_at < ?', [
         stored(from),
         stored(to),
@@ -256,7 +256,7 @@ export const QUERIES = {
     title: "Delete 20 posts' comments by query",
     setUp: ({ run }, { userIds }) =>
       run(`insert into comments (id, post_id) select -id, id from posts where id in (${userIds})`),
-    expert: async ({ write }, { userIds }) => [
+    floor: async ({ write }, { userIds }) => [
       await write(`delete from comments where id < 0 and post_id in (${marks(userIds)})`, userIds),
     ],
     ours: async ({ comments }, { userIds }) => [

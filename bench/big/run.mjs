@@ -12,7 +12,7 @@ const USAGE = `npm run bench:big -- [options]
   --queries a,b     of ${Object.keys(QUERIES).join(', ')}
   --rows n          posts, in steps of 10,000 (500000)
   --rounds n        timed rounds of each query (30)
-  --no-peers        only the expert's SQL and Holloway`;
+  --no-peers        only the floor and Holloway`;
 
 const { options, chosen, count } = readOptions(
   USAGE,
@@ -29,10 +29,10 @@ const settings = {
 };
 const kinds = chosen('tables', ['sync', 'hand']);
 
-const missesTarget = ({ Expert, Holloway }) => Holloway > 2 * Expert && Holloway > Expert + 1;
+const missesTarget = ({ Floor, Holloway }) => Holloway > 2 * Floor && Holloway > Floor + 1;
 
 function cell(times, name) {
-  const ratio = times[name] / times.Expert;
+  const ratio = times[name] / times.Floor;
   if (Number.isNaN(ratio)) return 'wrong';
   const shown = ratio < 10 ? ratio.toFixed(1) : Math.round(ratio).toLocaleString('en');
   return name === 'Holloway' && missesTarget(times) ? `**${shown}**` : shown;
@@ -47,12 +47,12 @@ for (const server of available.filter(({ product }) => products.includes(product
     const across = (show) => byKind.map((results) => show(results[name])).join(' / ');
     return [
       QUERIES[name].title,
-      across(({ Expert }) => Expert.toFixed(Expert < 10 ? 2 : 0)),
+      across(({ Floor }) => Floor.toFixed(Floor < 10 ? 2 : 0)),
       ...contenders.map((contender) => across((times) => cell(times, contender))),
     ];
   });
-  console.log(`### ${server.label}\n\n${table(['Query', 'Expert, ms', ...contenders], rows)}\n`);
+  console.log(`### ${server.label}\n\n${table(['Query', 'Floor, ms', ...contenders], rows)}\n`);
 }
 console.log(
-  `Multiples of the expert's best time, on tables made by ${kinds.join(' / ')}. Bold is over 2 times and over 1 ms more.`,
+  `Multiples of the floor's best time, on tables made by ${kinds.join(' / ')}. Bold is over 2 times and over 1 ms more.`,
 );

@@ -1,6 +1,6 @@
 import { clientFor } from '../contenders/clients.mjs';
 
-/** The bare driver. On SQLite each statement is prepared once, as an expert would have it. */
+/** The bare driver. On SQLite each statement is prepared once. */
 export function openDriver(database) {
   const { dialect, made } = database;
   const client = clientFor(database);
