@@ -77,7 +77,7 @@ export function withInitialNulls(
 ): Snapshot {
   let result = snapshot;
   for (const relation of toOneRelations(model)) {
-    if (predecessor && readField(model, predecessor, relation.name) === null) continue;
+    if (predecessor && ownValue(model, predecessor, relation) === null) continue;
     if (ownValue(model, entity, relation) === null && originalOf(result, relation) === undefined)
       result = withOriginal(result, relation, null);
   }

@@ -64,6 +64,13 @@ describeEachDatabase('entities of each pattern', (database) => {
         ]).toEqual([[4], 4, null]);
       });
 
+      it('stay null through a refresh, once dissociated and saved', async () => {
+        const folder = await folders.findOrFail(2);
+        await folders.relation(folder, 'parent').dissociate();
+        const saved = await folders.save(folder, { with: 'parent' });
+        expect(get(await folders.refresh(saved), 'parent')).toBeNull();
+      });
+
       it('are loaded onto an entity in hand, which gets no stray property', async () => {
         const found = await folders.findOrFail(2);
         const folder = await folders.load(found, ['children', 'docs', 'parent']);

@@ -100,6 +100,13 @@ function mergeLoaded(world: World, twin: Twin, relation: Relation, fresh: any): 
   const { name, many } = relation;
   if (!twin.hasEdited(relation)) return world.setLoaded(twin, name, fresh);
   const [now, before] = [twin.held(relation), twin.heldBefore(relation)];
+  unspecifiedIf(
+    relation.shape !== 'parent' &&
+      without(now, before).some(
+        (member) => member.id !== undefined && (!member.stored || member.stored.deletedAt),
+      ),
+    'reading a relation again that was given a removed entity',
+  );
   unspecifiedIf(now.length + before.length === 0 && !many, 'a null over an unloaded relation');
   if (!many) return world.setLoaded(twin, name, twin.values[name], { loaded: fresh ?? twin.loaded[name] });
   const takenOut = world.replaces(relation) ? without(before, now) : [];
